@@ -1,0 +1,21 @@
+//! What Probant's solver and checker both speak: sorts and terms, the problem readers, proof
+//! steps and the certificate file. This crate is part of the trusted base.
+//!
+//! Its items serve the other Probant crates and may change in any release. The stable interfaces
+//! are the `probant` crate, the command lines and the certificate format.
+
+#![forbid(unsafe_code)]
+
+pub mod certificate;
+pub mod definition;
+mod number;
+mod op;
+mod sort;
+mod step;
+mod term;
+
+pub use number::Number;
+pub use op::{Op, SortError};
+pub use sort::{Sort, SortKind};
+pub use step::{ClauseId, Function, Model, Rule, Step, Table, Verdict};
+pub use term::{Declaration, Symbol, Term, Terms};

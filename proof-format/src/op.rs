@@ -1,0 +1,172 @@
+//! The core operators and their sorts. The reader unfolds every other SMT-LIB operator into these.
+//!
+//! Negation is no operator: it is a bit of [`Term`]. The order of the variants is part of the
+//! certificate format.
+
+use crate::{Sort, SortKind, Symbol, Term, Terms};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Op {
+    True,
+    /// A declared constant or function.
+    Apply(Symbol),
+    And,
+    /// Binary, at any sort; on Booleans it is equivalence.
+    Eq,
+    Ite,
+    Distinct,
+
+    /// An `Int` or `Real` constant, made only by [`Terms::number`].
+    Number(u32),
+    Add,
+    /// Binary. It is linear when an argument is a `Number`.
+    Mul,
+    Le,
+    RealDiv,
+    /// Euclidean quotient.
+    IntDiv,
+    /// Euclidean remainder.
+    Mod,
+    ToReal,
+    ToInt,
+
+    /// A bit-vector constant, made only by [`Terms::bit_vector`].
+    BvConst(u32),
+    BvNot,
+    BvNeg,
+    /// This and the next four take two or more arguments.
+    BvAnd,
+    BvOr,
+    BvXor,
+    BvAdd,
+    BvMul,
+    BvUdiv,
+    BvUrem,
+    BvShl,
+    BvLshr,
+    BvAshr,
+    /// Two or more arguments, the most significant first.
+    Concat,
+    Extract {
+        high: u32,
+        low: u32,
+    },
+    /// Adds this many copies of the sign bit.
+    SignExtend(u32),
+    BvUle,
+    BvSle,
+    /// One bit of a bit-vector as a Boolean; 0 is the least significant.
+    Bit(u32),
+    /// The bit-vector with these Booleans as bits, the least significant first.
+    FromBits,
+
+    Select,
+    Store,
+    /// The array of this sort that holds its argument everywhere.
+    ConstArray(Sort),
+    /// An index at which two arrays differ, if they do.
+    Diff,
+
+    /// In a model, the n-th element of a declared sort. In a refutation it is an unconstrained
+    /// constant: a sort need not have two elements.
+    Element(Sort, u32),
+    /// The n-th parameter in the body of a definition.
+    Bound(Sort, u32),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum SortError {
+    #[error("the number or the sorts of the arguments do not fit the operator")]
+    Arguments,
+    #[error("no such symbol is declared")]
+    UnknownSymbol,
+    #[error("the constant is not a value of its sort")]
+    Constant,
+    #[error("a bit-vector width must be between 1 and {}", Sort::MAX_WIDTH)]
+    Width,
+    #[error("a sort may have at most {} constructors", Sort::MAX_SIZE)]
+    SortSize,
+}
+
+impl Op {
+    /// The sort that the operator carries, if it has one.
+    pub fn sort_mut(&mut self) -> Option<&mut Sort> {
+        match self {
+            Op::ConstArray(sort) | Op::Element(sort, _) | Op::Bound(sort, _) => Some(sort),
+            _ => None,
+        }
+    }
+
+    /// The sort of this operator applied to `args`.
+    pub(crate) fn result_sort(self, terms: &mut Terms, args: &[Term]) -> Result<Sort, SortError> {
+        if args.iter().any(|&arg| arg.is_negated() && terms.sort(arg) != Sort::BOOL) {
+            return Err(SortError::Arguments);
+        }
+        if let Op::Apply(symbol) = self {
+            let declared = terms.declaration(symbol).ok_or(SortError::UnknownSymbol)?;
+            let sorts = args.iter().map(|&arg| terms.sort(arg));
+            let fits = sorts.eq(declared.parameters.iter().copied());
+            return fits.then_some(declared.result).ok_or(SortError::Arguments);
+        }
+        match self.new_width(terms, args) {
+            Some(width) => terms.bit_vector_sort(width),
+            None => self.known_sort(terms, args).ok_or(SortError::Arguments),
+        }
+    }
+
+    /// The width of the result, for well-sorted uses of the operators that make a new width.
+    fn new_width(self, terms: &Terms, args: &[Term]) -> Option<u64> {
+        let width = |arg: &Term| terms.width(*arg).map(u64::from);
+        match (self, args) {
+            (Op::Concat, [_, _, ..]) => args.iter().map(width).sum(),
+            (Op::Extract { high, low }, [arg]) if low <= high && u64::from(high) < width(arg)? => {
+                Some(u64::from(high - low) + 1)
+            }
+            (Op::SignExtend(extra), [arg]) => Some(width(arg)? + u64::from(extra)),
+            (Op::FromBits, _) if args.iter().all(|&arg| terms.sort(arg) == Sort::BOOL) => {
+                Some(args.len() as u64)
+            }
+            _ => None,
+        }
+    }
+
+    /// The sort of the result, for well-sorted uses of the remaining operators.
+    fn known_sort(self, terms: &Terms, args: &[Term]) -> Option<Sort> {
+        let sort = |position: usize| terms.sort(args[position]);
+        let alike = |from: usize| (from..args.len()).all(|i| sort(i) == sort(from));
+        let all = |wanted: Sort| alike(0) && sort(0) == wanted;
+        let numbers = || alike(0) && sort(0).is_arithmetic();
+        let words = || alike(0) && terms.width(args[0]).is_some();
+        let (fits, result) = match (self, args.len()) {
+            (Op::True, 0) => (true, Sort::BOOL),
+            (Op::And, 2..) => (all(Sort::BOOL), Sort::BOOL),
+            (Op::Eq, 2) | (Op::Distinct, 2..) => (alike(0), Sort::BOOL),
+            (Op::Ite, 3) => (sort(0) == Sort::BOOL && alike(1), sort(1)),
+            (Op::Add, 2..) | (Op::Mul, 2) => (numbers(), sort(0)),
+            (Op::Le, 2) => (numbers(), Sort::BOOL),
+            (Op::RealDiv, 2) => (all(Sort::REAL), Sort::REAL),
+            (Op::IntDiv | Op::Mod, 2) => (all(Sort::INT), Sort::INT),
+            (Op::ToReal, 1) => (all(Sort::INT), Sort::REAL),
+            (Op::ToInt, 1) => (all(Sort::REAL), Sort::INT),
+            (Op::BvNot | Op::BvNeg, 1)
+            | (Op::BvAnd | Op::BvOr | Op::BvXor | Op::BvAdd | Op::BvMul, 2..)
+            | (Op::BvUdiv | Op::BvUrem | Op::BvShl | Op::BvLshr | Op::BvAshr, 2) => {
+                (words(), sort(0))
+            }
+            (Op::BvUle | Op::BvSle, 2) => (words(), Sort::BOOL),
+            (Op::Bit(position), 1) => (position < terms.width(args[0])?, Sort::BOOL),
+            (Op::Select, 2) => {
+                let (index, element) = terms.array_parts(sort(0))?;
+                (sort(1) == index, element)
+            }
+            (Op::Store, 3) => (terms.array_parts(sort(0))? == (sort(1), sort(2)), sort(0)),
+            (Op::ConstArray(array), 1) => (terms.array_parts(array)?.1 == sort(0), array),
+            (Op::Diff, 2) => (alike(0), terms.array_parts(sort(0))?.0),
+            (Op::Element(of, _), 0) => (matches!(terms.kind(of), SortKind::Declared { .. }), of),
+            (Op::Bound(of, _), 0) => (true, of),
+            _ => return None,
+        };
+        fits.then_some(result)
+    }
+}

@@ -1,0 +1,159 @@
+//! Proof steps. The order of variants and fields is part of the certificate format.
+//!
+//! In a certificate a [`Term`] or [`Sort`] is a number that the certificate gave it: term 0 is
+//! `true`, sorts 0 to 2 are `Bool`, `Int` and `Real`, and each step that introduces one takes the
+//! next number. In a DIMACS problem the terms are the variables, and clause `i` of the file starts
+//! in slot `i`, counting from 0.
+
+use crate::{Number, Op, Sort, SortKind, Symbol, Term};
+use serde::{Deserialize, Serialize};
+
+/// The slot that holds a proved clause. Slots are used again once deleted, so that a checker needs
+/// room for the live clauses only.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct ClauseId(pub u32);
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Step {
+    /// Proves a clause into `slot`: a free one, or the first that was never used.
+    Derive {
+        slot: ClauseId,
+        rule: Rule,
+    },
+    Delete(Vec<ClauseId>),
+    Term {
+        op: Op,
+        args: Vec<Term>,
+    },
+    Number {
+        sort: Sort,
+        value: Number,
+    },
+    /// `value` is little-endian.
+    BitVector {
+        width: u32,
+        value: Box<[u8]>,
+    },
+    Sort(SortKind),
+    /// Drops every clause, every slot and the numbers of terms and sorts. After a `pop` or reset
+    /// has removed an assumed assertion, no `unsat` is accepted until this step.
+    Forget,
+    /// Ends one query. `digest` is the SHA-256 of the problem text up to that query.
+    Verdict {
+        digest: [u8; 32],
+        verdict: Verdict,
+    },
+}
+
+/// A way to prove one clause. The hypotheses of `Farkas` and `Congruence` are the negations of
+/// the literals of `clause`, then the literals of the unit clauses `units`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Rule {
+    /// With the clause's literals false, each hint in turn is satisfied or has one unassigned
+    /// literal, which becomes true, until one is falsified. `true` is always true, and a clause
+    /// with a literal and its negation needs no hints.
+    Rup { clause: Vec<Term>, hints: Vec<ClauseId> },
+    /// Resolution asymmetric tautology on the first literal, for DIMACS problems only. `hints`
+    /// serve every case; a case is a clause with the pivot's negation and its own hints.
+    Rat { clause: Vec<Term>, hints: Vec<ClauseId>, cases: Vec<(ClauseId, Vec<ClauseId>)> },
+    /// The unit clause of the live assertion at this position, the oldest being 0.
+    Assume { position: u32 },
+    /// A defining clause of a term: see [`definition`](crate::definition).
+    Define { term: Term, index: u64 },
+    /// One multiplier per hypothesis. `a ≤ b` stands for `a − b ≤ 0`, its negation for
+    /// `b − a < 0`, and both need a multiplier that is not negative; `a = b` stands for
+    /// `a − b ≤ 0` or `b − a ≤ 0` by the multiplier's sign. Each is tightened if its unknowns are
+    /// all integers, and their sum must be a false statement about constants. Alternatively one
+    /// hypothesis is `a ≠ b` with a multiplier other than 0, the others are equalities, and the
+    /// multiples of the differences `a − b` add up to exactly 0.
+    Farkas { clause: Vec<Term>, units: Vec<ClauseId>, multipliers: Vec<Number> },
+    /// Each hypothesis joins the class of `true`, and an equality among them joins its two sides.
+    /// Then each pair, in order, has one operator and arguments in the same classes (crosswise
+    /// will do for `Eq`), and joins too. Joining Booleans joins their negations. In the end some
+    /// class holds two constants, a term and its negation, the two sides of a negated equality
+    /// among the hypotheses, or two arguments of a `distinct` among them.
+    Congruence { clause: Vec<Term>, units: Vec<ClauseId>, pairs: Vec<(Term, Term)> },
+    /// The unit clause `term = value`, for an interpreted operator applied to constants.
+    Evaluate { term: Term },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Verdict {
+    Unknown,
+    Sat(Model),
+    /// Every literal of `clause` negates a formula in `core`. Those are positions in the list of
+    /// the live assertions followed by the query's assumptions.
+    Unsat {
+        clause: ClauseId,
+        core: Vec<u32>,
+    },
+}
+
+/// Values are terms: constants, `Element`s, and `Store`s of values over a `ConstArray`. A function
+/// without a table returns the first value of its sort: `false`, zero, element 0, or the constant
+/// array of such a value.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Model {
+    pub tables: Vec<Table>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Table {
+    pub function: Function,
+    /// Row after row, each the arguments and then the result. The first match counts.
+    pub rows: Vec<Term>,
+    pub default: Term,
+}
+
+/// What a model interprets. Division by zero is a function of the dividend.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Function {
+    Symbol(Symbol),
+    RealDivByZero,
+    IntDivByZero,
+    ModByZero,
+}
+
+impl Rule {
+    /// Visits every term that the rule names.
+    pub fn for_each_term(&mut self, mut visit: impl FnMut(&mut Term)) {
+        match self {
+            Rule::Rup { clause, .. } | Rule::Rat { clause, .. } | Rule::Farkas { clause, .. } => {
+                clause.iter_mut().for_each(visit);
+            }
+            Rule::Congruence { clause, pairs, .. } => {
+                let paired = pairs.iter_mut().flat_map(|(left, right)| [left, right]);
+                clause.iter_mut().chain(paired).for_each(visit);
+            }
+            Rule::Define { term, .. } | Rule::Evaluate { term } => visit(term),
+            Rule::Assume { .. } => {}
+        }
+    }
+
+    /// Visits every clause that the rule cites.
+    pub fn for_each_premise(&mut self, mut visit: impl FnMut(&mut ClauseId)) {
+        match self {
+            Rule::Rup { hints: cited, .. }
+            | Rule::Farkas { units: cited, .. }
+            | Rule::Congruence { units: cited, .. } => cited.iter_mut().for_each(visit),
+            Rule::Rat { hints, cases, .. } => {
+                hints.iter_mut().for_each(&mut visit);
+                for (candidate, hints) in cases {
+                    visit(candidate);
+                    hints.iter_mut().for_each(&mut visit);
+                }
+            }
+            Rule::Assume { .. } | Rule::Define { .. } | Rule::Evaluate { .. } => {}
+        }
+    }
+}
+
+impl Model {
+    /// Visits every value in the model.
+    pub fn for_each_term(&mut self, mut visit: impl FnMut(&mut Term)) {
+        for table in &mut self.tables {
+            table.rows.iter_mut().for_each(&mut visit);
+            visit(&mut table.default);
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Linear real and integer arithmetic for the Probant solver.

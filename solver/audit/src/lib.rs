@@ -1,0 +1,1 @@
+//! Audits other solvers' answers against Probant's certified ones.

@@ -1,0 +1,51 @@
+//! Building terms that the solver knows to be well sorted.
+
+use probant_format::{Op, Term, Terms};
+
+/// Constructors that treat a sort error as a bug in the solver. None of them simplifies.
+pub trait Build {
+    fn app(&mut self, op: Op, args: &[Term]) -> Term;
+
+    fn equal(&mut self, left: Term, right: Term) -> Term {
+        self.app(Op::Eq, &[left, right])
+    }
+
+    fn at_most(&mut self, left: Term, right: Term) -> Term {
+        self.app(Op::Le, &[left, right])
+    }
+
+    /// The conjunction of any number of terms.
+    fn all(&mut self, conjuncts: &[Term]) -> Term {
+        match conjuncts {
+            [] => Term::TRUE,
+            [only] => *only,
+            _ => self.app(Op::And, conjuncts),
+        }
+    }
+
+    /// The disjunction of any number of terms.
+    fn any(&mut self, disjuncts: &[Term]) -> Term {
+        let negated: Vec<Term> = disjuncts.iter().map(|&term| !term).collect();
+        !self.all(&negated)
+    }
+}
+
+impl Build for Terms {
+    #[inline]
+    fn app(&mut self, op: Op, args: &[Term]) -> Term {
+        self.make(op, args).expect("the solver builds well-sorted terms")
+    }
+}
+
+/// Whether the solver reasons about `term` by congruence: declared functions, array operators,
+/// products of unknowns, and divisions by zero or by an unknown.
+pub fn is_application(terms: &Terms, term: Term) -> bool {
+    let args = terms.args(term);
+    match terms.op(term) {
+        Op::Apply(_) => !args.is_empty(),
+        Op::Select | Op::Store | Op::ConstArray(_) | Op::Diff => true,
+        Op::Mul => args.iter().all(|&arg| terms.as_number(arg).is_none()),
+        Op::RealDiv | Op::IntDiv | Op::Mod => terms.as_number(args[1]).is_none_or(|k| k.is_zero()),
+        _ => false,
+    }
+}

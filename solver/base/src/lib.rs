@@ -1,0 +1,21 @@
+//! Proof logging and the interfaces between the parts of the Probant solver.
+//!
+//! Like every `probant-*` crate under the solver, this one is internal: it may change in any release.
+
+#![forbid(unsafe_code)]
+
+mod build;
+mod cases;
+mod equation;
+mod lit;
+mod naming;
+mod proof;
+mod run;
+mod theory;
+
+pub use build::{Build, is_application};
+pub use equation::Rewrite;
+pub use lit::{Lit, Var};
+pub use proof::{Lemma, Proof, Sink};
+pub use run::{Method, Options, Stats, Stop};
+pub use theory::{Conflict, Implied, Requests, Search, Theory};

@@ -1,0 +1,329 @@
+//! The proof log.
+//!
+//! A clause is proved either now or on demand. One proved now ([`Proof::rup`], [`Proof::derive`])
+//! goes into the certificate at once, and its owner deletes it. One proved on demand
+//! ([`Proof::later`], [`Proof::defer`]) is *lasting*: it is written only when a written step cites
+//! it, and deleting it does nothing. So clausification and simplification cost the checker nothing
+//! unless a refutation may use them.
+//!
+//! Invariant: an unwritten clause cites only lasting clauses, so its premises are never gone.
+
+use crate::Stats;
+use crate::naming::Naming;
+use probant_format::{ClauseId, Rule, Step, Term, Terms, Verdict, certificate, definition};
+
+/// Receives the certificate, as bodies of frames that each hold whole steps.
+pub trait Sink: Send {
+    /// `ends_query` is set when the frame's last step is a verdict.
+    fn frame(&mut self, steps: Vec<u8>, ends_query: bool);
+}
+
+/// A clause with its proof.
+#[derive(Clone, Debug)]
+pub struct Lemma {
+    pub clause: Vec<Term>,
+    pub id: ClauseId,
+}
+
+/// Marks the ids of lasting clauses; the other bits index `Proof::lasting`.
+const LASTING: u32 = 1 << 31;
+/// A frame is handed over once it has this many bytes.
+const FRAME_BYTES: usize = 32 << 10;
+/// Deletions are written in groups of this many.
+const DELETE_GROUP: usize = 512;
+
+type Recipe = Box<dyn FnOnce(&mut Proof) -> ClauseId + Send>;
+
+enum Lasting {
+    Written(ClauseId),
+    Define(Term, u64),
+    Rule(Box<Rule>),
+    Recipe(Recipe),
+    /// The clause that a recipe returned.
+    Same(ClauseId),
+}
+
+pub struct Proof {
+    pub terms: Terms,
+    sink: Option<Box<dyn Sink>>,
+    /// `None` for DIMACS problems, whose variables are their own names.
+    naming: Option<Naming>,
+    frame: Vec<u8>,
+    lasting: Vec<Lasting>,
+    slots: u32,
+    free: Vec<ClauseId>,
+    deleted: Vec<ClauseId>,
+    /// Buffers that [`Proof::rup`] uses again.
+    spare: (Vec<Term>, Vec<ClauseId>),
+    derived: u64,
+    bytes: u64,
+}
+
+impl Proof {
+    /// The id of every clause when no proof is kept.
+    pub const NONE: ClauseId = ClauseId(u32::MAX);
+
+    /// A log for an SMT-LIB script. Without a sink nothing is recorded.
+    pub fn for_script(sink: Option<Box<dyn Sink>>) -> Proof {
+        Proof { naming: Some(Naming::new()), ..Proof::for_dimacs(sink, 0) }
+    }
+
+    /// A log for a DIMACS problem, whose clause `i` has the id `i` and may be deleted.
+    pub fn for_dimacs(sink: Option<Box<dyn Sink>>, clauses: u32) -> Proof {
+        Proof {
+            terms: Terms::default(),
+            sink,
+            naming: None,
+            frame: Vec::new(),
+            lasting: Vec::new(),
+            slots: clauses,
+            free: Vec::new(),
+            deleted: Vec::new(),
+            spare: Default::default(),
+            derived: 0,
+            bytes: 0,
+        }
+    }
+
+    /// Whether a proof is kept. The search must not depend on this.
+    #[inline]
+    pub fn is_on(&self) -> bool {
+        self.sink.is_some()
+    }
+
+    #[inline]
+    pub fn is_lasting(id: ClauseId) -> bool {
+        id.0 & LASTING != 0
+    }
+
+    /// Proves `clause` now, by unit propagation over `hints`.
+    pub fn rup(&mut self, clause: impl IntoIterator<Item = Term>, hints: &[ClauseId]) -> ClauseId {
+        if !self.is_on() {
+            return Proof::NONE;
+        }
+        let (mut literals, mut cited) = std::mem::take(&mut self.spare);
+        literals.clear();
+        literals.extend(clause);
+        cited.clear();
+        cited.extend(hints.iter().map(|&hint| self.written(hint)));
+        let (slot, rule) = self.write(Rule::Rup { clause: literals, hints: cited });
+        if let Rule::Rup { clause, hints } = rule {
+            self.spare = (clause, hints);
+        }
+        slot
+    }
+
+    /// Proves a clause now.
+    pub fn derive(&mut self, mut rule: Rule) -> ClauseId {
+        if !self.is_on() {
+            return Proof::NONE;
+        }
+        rule.for_each_premise(|premise| *premise = self.written(*premise));
+        self.write(rule).0
+    }
+
+    /// Proves a clause on demand if all its premises are lasting, and now otherwise.
+    pub fn later(&mut self, mut rule: Rule) -> ClauseId {
+        let mut lasting = true;
+        rule.for_each_premise(|premise| lasting &= Proof::is_lasting(*premise));
+        if lasting && self.is_on() {
+            self.remember(Lasting::Rule(Box::new(rule)))
+        } else {
+            self.derive(rule)
+        }
+    }
+
+    /// [`Proof::later`] for unit propagation.
+    pub fn rup_later(&mut self, clause: &[Term], hints: &[ClauseId]) -> ClauseId {
+        if !self.is_on() {
+            return Proof::NONE;
+        }
+        self.later(Rule::Rup { clause: clause.to_vec(), hints: hints.to_vec() })
+    }
+
+    /// Runs `recipe` if and when its clause is needed. It must capture lasting clauses only.
+    pub fn defer(
+        &mut self,
+        recipe: impl FnOnce(&mut Proof) -> ClauseId + Send + 'static,
+    ) -> ClauseId {
+        if !self.is_on() {
+            return Proof::NONE;
+        }
+        self.remember(Lasting::Recipe(Box::new(recipe)))
+    }
+
+    /// The lasting proof of a defining clause of `term`.
+    #[inline]
+    pub fn define(&mut self, term: Term, index: u64) -> ClauseId {
+        if !self.is_on() {
+            return Proof::NONE;
+        }
+        self.remember(Lasting::Define(term.positive(), index))
+    }
+
+    /// A defining clause of `term`, which must exist, with its lasting proof.
+    pub fn definition(&mut self, term: Term, index: u64) -> Lemma {
+        let clause = definition::clause(&mut self.terms, term, index);
+        let clause = clause.expect("the term has this definition").into_vec();
+        Lemma { clause, id: self.define(term, index) }
+    }
+
+    /// Turns a clause into a lasting one. The old id must not be deleted.
+    pub fn keep(&mut self, id: ClauseId) -> ClauseId {
+        if Proof::is_lasting(id) { id } else { self.remember(Lasting::Written(id)) }
+    }
+
+    #[inline]
+    pub fn delete(&mut self, id: ClauseId) {
+        if !Proof::is_lasting(id) && self.is_on() {
+            self.deleted.push(id);
+            if self.deleted.len() >= DELETE_GROUP {
+                self.write_deletions();
+            }
+        }
+    }
+
+    /// Starts afresh: every clause id and every term's number is void.
+    pub fn forget(&mut self) {
+        if self.is_on() {
+            certificate::encode(&Step::Forget, &mut self.frame);
+        }
+        self.naming = self.naming.is_some().then(Naming::new);
+        self.lasting.clear();
+        self.free.clear();
+        self.deleted.clear();
+        self.slots = 0;
+    }
+
+    /// Ends a query, and hands everything written so far to the sink.
+    pub fn conclude(&mut self, digest: [u8; 32], mut verdict: Verdict) {
+        if !self.is_on() {
+            return;
+        }
+        match &mut verdict {
+            Verdict::Unknown => {}
+            Verdict::Sat(model) => model.for_each_term(|value| self.name(value)),
+            Verdict::Unsat { clause, .. } => *clause = self.written(*clause),
+        }
+        certificate::encode(&Step::Verdict { digest, verdict }, &mut self.frame);
+        self.hand_over(true);
+    }
+
+    /// How many lasting clauses are held, written or not.
+    pub fn lasting_count(&self) -> usize {
+        self.lasting.len()
+    }
+
+    pub fn report(&self, stats: &mut Stats) {
+        stats.add("proof-clauses", self.derived);
+        stats.add("proof-bytes", self.bytes);
+    }
+
+    #[inline]
+    fn remember(&mut self, entry: Lasting) -> ClauseId {
+        self.lasting.push(entry);
+        ClauseId(LASTING | (self.lasting.len() - 1) as u32)
+    }
+
+    /// The slot of a clause, or its position in `lasting` if it is not written yet.
+    #[inline]
+    fn slot(&self, id: ClauseId) -> Result<ClauseId, usize> {
+        if !Proof::is_lasting(id) {
+            return Ok(id);
+        }
+        let position = (id.0 & !LASTING) as usize;
+        match self.lasting[position] {
+            Lasting::Written(slot) => Ok(slot),
+            _ => Err(position),
+        }
+    }
+
+    /// The slot of a clause, which is written first if need be.
+    #[inline]
+    fn written(&mut self, id: ClauseId) -> ClauseId {
+        self.slot(id).unwrap_or_else(|position| self.write_with_premises(position))
+    }
+
+    /// Depth first with a stack of its own, since premises nest as deeply as terms do.
+    fn write_with_premises(&mut self, root: usize) -> ClauseId {
+        let mut stack = vec![root];
+        let mut last = Proof::NONE;
+        while let Some(&position) = stack.last() {
+            let entry = std::mem::replace(&mut self.lasting[position], Lasting::Same(Proof::NONE));
+            let entry = self.advance(entry, &mut stack);
+            if let Lasting::Written(slot) = entry {
+                last = slot;
+                stack.pop();
+            }
+            self.lasting[position] = entry;
+        }
+        last
+    }
+
+    /// Writes an entry, or gets it one stage nearer to that and pushes what it waits for.
+    fn advance(&mut self, entry: Lasting, stack: &mut Vec<usize>) -> Lasting {
+        match entry {
+            Lasting::Written(_) => entry,
+            Lasting::Define(term, index) => {
+                Lasting::Written(self.write(Rule::Define { term, index }).0)
+            }
+            Lasting::Recipe(recipe) => Lasting::Same(recipe(self)),
+            Lasting::Same(id) => match self.slot(id) {
+                Ok(slot) => Lasting::Written(slot),
+                Err(position) => {
+                    stack.push(position);
+                    entry
+                }
+            },
+            Lasting::Rule(mut rule) => {
+                let waiting = stack.len();
+                rule.for_each_premise(|premise| stack.extend(self.slot(*premise).err()));
+                if stack.len() > waiting {
+                    return Lasting::Rule(rule);
+                }
+                Lasting::Written(self.derive(*rule))
+            }
+        }
+    }
+
+    /// Encodes a rule whose premises are slots, and gives it back for the sake of its buffers.
+    fn write(&mut self, mut rule: Rule) -> (ClauseId, Rule) {
+        if self.naming.is_some() {
+            rule.for_each_term(|term| self.name(term));
+        }
+        let slot = self.free.pop().unwrap_or_else(|| {
+            self.slots += 1;
+            ClauseId(self.slots - 1)
+        });
+        let step = Step::Derive { slot, rule };
+        certificate::encode(&step, &mut self.frame);
+        self.derived += 1;
+        if self.frame.len() >= FRAME_BYTES {
+            self.hand_over(false);
+        }
+        let Step::Derive { rule, .. } = step else { unreachable!("built above") };
+        (slot, rule)
+    }
+
+    #[inline]
+    fn name(&mut self, term: &mut Term) {
+        if let Some(naming) = &mut self.naming {
+            *term = naming.term(&self.terms, *term, &mut self.frame);
+        }
+    }
+
+    fn write_deletions(&mut self) {
+        self.free.extend_from_slice(&self.deleted);
+        let slots = std::mem::replace(&mut self.deleted, Vec::with_capacity(DELETE_GROUP));
+        certificate::encode(&Step::Delete(slots), &mut self.frame);
+    }
+
+    fn hand_over(&mut self, ends_query: bool) {
+        let room = if ends_query { 0 } else { FRAME_BYTES + FRAME_BYTES / 4 };
+        let steps = std::mem::replace(&mut self.frame, Vec::with_capacity(room));
+        self.bytes += steps.len() as u64;
+        if let Some(sink) = &mut self.sink {
+            sink.frame(steps, ends_query);
+        }
+    }
+}

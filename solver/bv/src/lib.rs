@@ -1,0 +1,1 @@
+//! Bit-vector rewriting and bit-blasting for the Probant solver.

@@ -1,0 +1,1 @@
+//! Runs Probant's checker beside the search and saves certificates.

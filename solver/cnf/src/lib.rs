@@ -1,0 +1,1 @@
+//! DIMACS solving with DRAT and LRAT proofs in and out, for Probant.

@@ -1,0 +1,1 @@
+//! Difference logic for the Probant solver.

@@ -1,0 +1,1 @@
+//! Fourier-Motzkin elimination and the Omega test for the Probant solver.

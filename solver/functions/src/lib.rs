@@ -1,0 +1,1 @@
+//! Uninterpreted functions and arrays for the Probant solver.

@@ -1,0 +1,1 @@
+//! Prints, explains and trims Probant's certificates.

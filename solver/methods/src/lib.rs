@@ -1,0 +1,1 @@
+//! The classic decision procedures of the Probant solver.

@@ -1,0 +1,1 @@
+//! Machine-word rationals with a big fallback, for the Probant solver.

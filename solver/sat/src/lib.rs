@@ -1,0 +1,1 @@
+//! The CDCL engine of the Probant solver.

@@ -1,0 +1,1 @@
+//! Certified simplification before search, for the Probant solver.

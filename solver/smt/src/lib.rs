@@ -1,0 +1,1 @@
+//! Clausification and theory combination for the Probant solver.

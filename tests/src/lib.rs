@@ -1,0 +1,1 @@
+//! End-to-end, differential and forged-certificate tests, and the benchmark runner.
