@@ -1,0 +1,125 @@
+//! Model-based theory combination, after de Moura and Bjørner (2008).
+//!
+//! The other theories give each shared term a value. Classes of different values are fine, and so
+//! are different classes of one value unless a function or a disequality tells them apart. Only
+//! where that fails is an equality split on, which is right for theories that are not convex too.
+
+use crate::graph::{Graph, Node};
+use crate::nodes::Nodes;
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+use probant_base::Build;
+use probant_format::{Op, SortKind, Term, Terms};
+use rustc_hash::{FxHashMap, FxHasher};
+use std::hash::{Hash, Hasher};
+
+/// A candidate model: a value for every known term.
+pub struct Valuation<'a> {
+    pub graph: &'a Graph,
+    pub nodes: &'a Nodes,
+    /// By node. Arrays get theirs from the array solver.
+    pub values: Vec<Term>,
+}
+
+impl<'a> Valuation<'a> {
+    /// Each class of a declared sort is an element of its own.
+    pub fn new(graph: &'a Graph, nodes: &'a Nodes, terms: &mut Terms, shared: &[Term]) -> Self {
+        let mut values = vec![Term::FALSE; nodes.count()];
+        let mut elements = FxHashMap::default();
+        for (node, term) in nodes.iter() {
+            let (root, sort) = (graph.root(node), terms.sort(term));
+            if root == Node::TRUE {
+                values[node.index()] = Term::TRUE;
+            } else if matches!(terms.kind(sort), SortKind::Declared { .. }) {
+                if values[root.index()] == Term::FALSE {
+                    let count: &mut u32 = elements.entry(sort).or_default();
+                    values[root.index()] = terms.app(Op::Element(sort, *count), &[]);
+                    *count += 1;
+                }
+                values[node.index()] = values[root.index()];
+            }
+        }
+        for (&term, &value) in nodes.shared.iter().zip(shared) {
+            values[nodes.of(term).index()] = value;
+        }
+        Valuation { graph, nodes, values }
+    }
+
+    #[inline]
+    pub fn value(&self, term: Term) -> Term {
+        self.values[self.nodes.of(term).index()]
+    }
+
+    #[inline]
+    pub fn root(&self, term: Term) -> Node {
+        self.graph.root(self.nodes.of(term))
+    }
+
+    /// Finds the edges of the proof forest whose ends the other theories do not hold equal.
+    pub fn check_classes(&self, splits: &mut Vec<[Term; 2]>) {
+        for &term in &self.nodes.shared {
+            let neighbour = self.graph.neighbour(self.nodes.of(term));
+            if let Some(other) = neighbour.and_then(|node| self.nodes.term(node))
+                && self.value(term) != self.value(other)
+            {
+                splits.push([term, other]);
+            }
+        }
+    }
+
+    /// Finds the terms that must differ but have one value.
+    pub fn check_disequalities(&self, splits: &mut Vec<[Term; 2]>) {
+        let term = |node: Node| self.nodes.term(node).expect("only whole terms are compared");
+        for disequality in self.graph.disequalities() {
+            let [left, right] = disequality.sides;
+            if self.values[left.index()] == self.values[right.index()] {
+                splits.push([term(left), term(right)]);
+            }
+        }
+        for arguments in self.graph.true_distincts() {
+            let mut holders = FxHashMap::default();
+            for node in arguments {
+                let earlier = holders.insert(self.values[node.index()], node);
+                splits.extend(earlier.map(|earlier| [term(earlier), term(node)]));
+            }
+        }
+    }
+
+    /// Finds the arguments of one value on which a function has two values.
+    pub fn check_functions(&self, terms: &Terms, splits: &mut Vec<[Term; 2]>) {
+        self.for_each_point(terms, |first, other| {
+            if self.value(first) != self.value(other) {
+                let pairs = terms.args(first).iter().zip(terms.args(other));
+                let apart = pairs.filter(|&(&left, &right)| self.root(left) != self.root(right));
+                splits.extend(apart.map(|(&left, &right)| [left, right]));
+            }
+        });
+    }
+
+    /// Visits each application, array operators aside, after the first one with the same function
+    /// and argument values, which may be itself.
+    pub fn for_each_point(&self, terms: &Terms, mut visit: impl FnMut(Term, Term)) {
+        let arguments = |term: Term| terms.args(term).iter().map(|&arg| self.value(arg));
+        let hash = |&term: &Term| {
+            let mut hasher = FxHasher::default();
+            terms.op(term).hash(&mut hasher);
+            arguments(term).for_each(|value| value.hash(&mut hasher));
+            hasher.finish()
+        };
+        let mut points = HashTable::with_capacity(self.nodes.applications.len());
+        for &term in &self.nodes.applications {
+            let op = terms.op(term);
+            if matches!(op, Op::Select | Op::Store | Op::ConstArray(_) | Op::Diff)
+                || !self.graph.is_representative(self.nodes.of(term))
+            {
+                continue;
+            }
+            let same =
+                |&other: &Term| terms.op(other) == op && arguments(other).eq(arguments(term));
+            match points.entry(hash(&term), same, hash) {
+                Entry::Occupied(first) => visit(*first.get(), term),
+                Entry::Vacant(vacant) => visit(*vacant.insert(term).get(), term),
+            }
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! The correspondence between terms and nodes.
+//!
+//! Invariant: the arguments of a known application are known. A negated Boolean is a leaf of its
+//! own, tied to its positive form only by their literal.
+
+use crate::graph::{Graph, Node};
+use probant_base::{Lit, Requests, is_application};
+use probant_format::{Op, Sort, Term, Terms};
+use rustc_hash::FxHashMap;
+
+pub struct Nodes {
+    /// By term, negated ones included.
+    nodes: Vec<Node>,
+    /// By node; `None` for a partial application.
+    terms: Vec<Option<Term>>,
+    functions: FxHashMap<Op, u32>,
+    pending: Vec<Term>,
+    /// The terms of arithmetic or bit-vector sort.
+    pub shared: Vec<Term>,
+    /// Each after its arguments.
+    pub applications: Vec<Term>,
+    /// The terms of array sort.
+    pub arrays: Vec<Term>,
+}
+
+impl Nodes {
+    pub fn new() -> Nodes {
+        Nodes {
+            nodes: vec![Node::TRUE, Node::FALSE],
+            terms: vec![Some(Term::TRUE), Some(Term::FALSE)],
+            functions: FxHashMap::default(),
+            pending: Vec::new(),
+            shared: Vec::new(),
+            applications: Vec::new(),
+            arrays: Vec::new(),
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.terms.len()
+    }
+
+    #[inline]
+    pub fn get(&self, term: Term) -> Option<Node> {
+        self.nodes.get(term.0 as usize).copied().filter(|&node| node != Node::NONE)
+    }
+
+    /// The node of a known term.
+    #[inline]
+    pub fn of(&self, term: Term) -> Node {
+        self.nodes[term.0 as usize]
+    }
+
+    #[inline]
+    pub fn term(&self, node: Node) -> Option<Term> {
+        self.terms[node.index()]
+    }
+
+    /// Every known term with its node, oldest first.
+    pub fn iter(&self) -> impl Iterator<Item = (Node, Term)> {
+        (0..).map(Node).zip(&self.terms).filter_map(|(node, term)| Some((node, (*term)?)))
+    }
+
+    /// Makes `root` and the terms below it known. A Boolean `root` is not reported as foreign.
+    #[inline]
+    pub fn add(
+        &mut self,
+        graph: &mut Graph,
+        terms: &Terms,
+        root: Term,
+        requests: &mut Requests,
+    ) -> Node {
+        self.get(root).unwrap_or_else(|| self.add_all(graph, terms, root, requests))
+    }
+
+    /// Ties the nodes of `term` and its negation, as far as they exist, to `lit`.
+    pub fn add_boolean(&self, graph: &mut Graph, term: Term, lit: Lit) {
+        for (term, lit) in [(term, lit), (!term, !lit)] {
+            self.get(term).into_iter().for_each(|node| graph.add_boolean(node, lit));
+        }
+    }
+
+    fn add_all(
+        &mut self,
+        graph: &mut Graph,
+        terms: &Terms,
+        root: Term,
+        requests: &mut Requests,
+    ) -> Node {
+        self.nodes.resize(terms.count() * 2, Node::NONE);
+        self.pending.push(root);
+        while let Some(&term) = self.pending.last() {
+            if self.get(term).is_some() {
+                self.pending.pop();
+                continue;
+            }
+            let applied = !term.is_negated() && is_application(terms, term);
+            let positive = [term.positive()];
+            let needed = match (applied, term.is_negated()) {
+                (true, _) => terms.args(term),
+                (false, true) => &positive[..],
+                (false, false) => &[],
+            };
+            let waiting = self.pending.len();
+            let unknown = |arg: &&Term| self.nodes[arg.0 as usize] == Node::NONE;
+            self.pending.extend(needed.iter().rev().filter(unknown));
+            if self.pending.len() == waiting {
+                self.introduce(graph, terms, term, applied);
+                let foreign = match terms.op(term) {
+                    _ if term.is_negated() || terms.is_constant(term) => false,
+                    _ if terms.sort(term) == Sort::BOOL => term != root,
+                    Op::Apply(_) => false,
+                    _ => !applied,
+                };
+                requests.foreign.extend(foreign.then_some(term));
+            }
+        }
+        self.of(root)
+    }
+
+    fn introduce(&mut self, graph: &mut Graph, terms: &Terms, term: Term, applied: bool) {
+        let node = if applied {
+            self.applications.push(term);
+            self.curry(graph, terms.op(term), terms.args(term))
+        } else {
+            graph.add_leaf(terms.is_constant(term))
+        };
+        self.nodes[term.0 as usize] = node;
+        self.terms.resize(node.index(), None);
+        self.terms.push(Some(term));
+        if term.is_negated() {
+            let positive = graph.literal(self.of(!term));
+            positive.into_iter().for_each(|lit| graph.add_boolean(node, !lit));
+        }
+        let sort = terms.sort(term);
+        if sort.is_arithmetic() || terms.width(term).is_some() {
+            self.shared.push(term);
+        } else if terms.array_parts(sort).is_some() {
+            self.arrays.push(term);
+        }
+    }
+
+    fn curry(&mut self, graph: &mut Graph, op: Op, args: &[Term]) -> Node {
+        let fresh = self.functions.len() as u32;
+        let function = *self.functions.entry(op).or_insert(fresh);
+        let first = self.of(args[0]);
+        if args.len() == 1 {
+            return graph.add_application(function, [first; 2]);
+        }
+        let apply = |partial, &arg| graph.add_application(function, [partial, self.of(arg)]);
+        args[1..].iter().fold(first, apply)
+    }
+}
