@@ -8,6 +8,7 @@
 
 pub mod certificate;
 pub mod definition;
+pub mod dimacs;
 mod number;
 mod op;
 mod sort;

@@ -38,7 +38,8 @@ pub enum Step {
     /// Drops every clause, every slot and the numbers of terms and sorts. After a `pop` or reset
     /// has removed an assumed assertion, no `unsat` is accepted until this step.
     Forget,
-    /// Ends one query. `digest` is the SHA-256 of the problem text up to that query.
+    /// Ends one query. `digest` is the SHA-256 of the problem text up to that query, or
+    /// [`Cnf::digest`](crate::dimacs::Cnf::digest).
     Verdict {
         digest: [u8; 32],
         verdict: Verdict,
@@ -56,7 +57,8 @@ pub enum Rule {
     /// Resolution asymmetric tautology on the first literal, for DIMACS problems only. `hints`
     /// serve every case; a case is a clause with the pivot's negation and its own hints.
     Rat { clause: Vec<Term>, hints: Vec<ClauseId>, cases: Vec<(ClauseId, Vec<ClauseId>)> },
-    /// The unit clause of the live assertion at this position, the oldest being 0.
+    /// The unit clause of the live assertion at this position, the oldest being 0. In a DIMACS
+    /// problem, the clause that excludes the assignment with this number.
     Assume { position: u32 },
     /// A defining clause of a term: see [`definition`](crate::definition).
     Define { term: Term, index: u64 },
@@ -87,6 +89,9 @@ pub enum Verdict {
         clause: ClauseId,
         core: Vec<u32>,
     },
+    /// `sat` for a DIMACS problem: the values of the variables from 1 on. Each further verdict is
+    /// about the problem without the assignments given so far.
+    Assignment(Vec<bool>),
 }
 
 /// Values are terms: constants, `Element`s, and `Store`s of values over a `ConstArray`. A function

@@ -201,7 +201,7 @@ impl Proof {
             return;
         }
         match &mut verdict {
-            Verdict::Unknown => {}
+            Verdict::Unknown | Verdict::Assignment(_) => {}
             Verdict::Sat(model) => model.for_each_term(|value| self.name(value)),
             Verdict::Unsat { clause, .. } => *clause = self.written(*clause),
         }

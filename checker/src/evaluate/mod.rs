@@ -1,0 +1,215 @@
+//! The meaning of terms, as SMT-LIB's theories define it.
+//!
+//! Values are interned, so two canonical values of one sort are equal exactly when their handles
+//! are. Declared sorts are infinite in every model.
+
+mod array;
+mod bit_vector;
+mod operator;
+mod value;
+
+pub use value::Value;
+
+use operator::Undefined;
+use probant_format::{Function, Model, Op, Sort, Table, Term, Terms};
+use rustc_hash::FxHashMap;
+use value::{Datum, Values};
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    #[error("the model has a table for a symbol that is not declared")]
+    UnknownSymbol,
+    #[error("a table of the model does not fit the sorts of its function")]
+    TableSorts,
+    #[error("the model holds a term that is not a value")]
+    NotAValue,
+    #[error("a model gives no meaning to the operator {0:?}")]
+    Meaningless(Op),
+    #[error("the values are too large to compute")]
+    TooLarge,
+}
+
+/// The constant that `term` equals in every model, if it is an interpreted operator on constants.
+pub fn fold(terms: &mut Terms, term: Term) -> Option<Term> {
+    if terms.is_constant(term) {
+        return Some(term);
+    }
+    let constant = |&arg: &Term| Datum::of_constant(terms, arg);
+    let args: Vec<Datum> = terms.args(term).iter().map(constant).collect::<Option<_>>()?;
+    let result = operator::apply(terms, term, &Vec::from_iter(&args)).ok()?;
+    Some(result.into_constant(terms, terms.sort(term))?.negated_if(term.is_negated()))
+}
+
+/// A table of the model, hashed.
+struct Interpretation {
+    rows: FxHashMap<Box<[Value]>, Value>,
+    default: Value,
+}
+
+/// Evaluates terms under one model, each shared subterm once.
+#[derive(Default)]
+pub struct Evaluator {
+    values: Values,
+    functions: FxHashMap<Function, Interpretation>,
+    /// The value of each positive term met so far, by index.
+    known: Vec<Option<Value>>,
+    /// Set while the model's own values are read, which must not depend on the model.
+    values_only: bool,
+    arguments: Vec<Value>,
+}
+
+impl Evaluator {
+    /// If a function has several tables, the first counts.
+    pub fn new(terms: &Terms, model: &Model) -> Result<Evaluator, Error> {
+        let mut evaluator = Evaluator { values_only: true, ..Evaluator::default() };
+        evaluator.functions.reserve(model.tables.len());
+        for table in &model.tables {
+            let interpretation = evaluator.read_table(terms, table)?;
+            evaluator.functions.entry(table.function).or_insert(interpretation);
+        }
+        evaluator.values_only = false;
+        Ok(evaluator)
+    }
+
+    /// The canonical value of `term`. The table of terms may have grown since the last call.
+    pub fn value(&mut self, terms: &Terms, term: Term) -> Result<Value, Error> {
+        self.known.resize(self.known.len().max(terms.count()), None);
+        // Each entry is a term and the position of the first argument that may still be needed.
+        let mut stack = Vec::new();
+        let mut top = (term, 0);
+        loop {
+            if let Some(value) = self.known(top.0) {
+                let Some(parent) = stack.pop() else {
+                    return self.values.canonical(terms, value, terms.sort(term));
+                };
+                top = parent;
+            }
+            match self.next_argument(terms, top.0, top.1) {
+                Some(position) => {
+                    stack.push((top.0, position));
+                    top = (terms.args(top.0)[position], 0);
+                }
+                None => self.known[top.0.index()] = Some(self.compute(terms, top.0)?),
+            }
+        }
+    }
+
+    /// Gives a declared constant a value. Terms that were evaluated before keep theirs.
+    pub fn assign(&mut self, constant: Term, value: Value) {
+        self.known.resize(self.known.len().max(constant.index() + 1), None);
+        self.known[constant.index()] = Some(value.negated_if(constant.is_negated()));
+    }
+
+    /// A value of this evaluator, spelt as in a model.
+    pub fn to_term(&self, terms: &mut Terms, value: Value, sort: Sort) -> Term {
+        self.values.to_term(terms, value, sort).expect("the value has this sort")
+    }
+
+    fn read_table(&mut self, terms: &Terms, table: &Table) -> Result<Interpretation, Error> {
+        let (parameters, result): (&[Sort], Sort) = match table.function {
+            Function::Symbol(symbol) => {
+                let declared = terms.declaration(symbol).ok_or(Error::UnknownSymbol)?;
+                (&declared.parameters, declared.result)
+            }
+            Function::RealDivByZero => (&[Sort::REAL], Sort::REAL),
+            Function::IntDivByZero | Function::ModByZero => (&[Sort::INT], Sort::INT),
+        };
+        let mut read = |term: Term, sort: Sort| {
+            if terms.sort(term) == sort { self.value(terms, term) } else { Err(Error::TableSorts) }
+        };
+        let mut rows = FxHashMap::default();
+        for row in table.rows.chunks(parameters.len() + 1) {
+            let output = read(*row.get(parameters.len()).ok_or(Error::TableSorts)?, result)?;
+            let inputs = row.iter().zip(parameters).map(|(&input, &sort)| read(input, sort));
+            rows.entry(inputs.collect::<Result<_, _>>()?).or_insert(output);
+        }
+        Ok(Interpretation { rows, default: read(table.default, result)? })
+    }
+
+    #[inline]
+    fn known(&self, term: Term) -> Option<Value> {
+        self.known[term.index()].map(|value| value.negated_if(term.is_negated()))
+    }
+
+    /// The position of the next argument to evaluate. A conjunction stops at its first false
+    /// argument, and an `ite` takes one branch.
+    #[inline]
+    fn next_argument(&self, terms: &Terms, term: Term, from: usize) -> Option<usize> {
+        let (op, args) = (terms.op(term), terms.args(term));
+        if op == Op::Ite {
+            let Some(condition) = self.known(args[0]) else { return Some(0) };
+            let branch = if condition == Value::TRUE { 1 } else { 2 };
+            return self.known(args[branch]).is_none().then_some(branch);
+        }
+        for (position, &arg) in args.iter().enumerate().skip(from) {
+            match self.known(arg) {
+                None => return Some(position),
+                Some(Value::FALSE) if op == Op::And => break,
+                Some(_) => {}
+            }
+        }
+        None
+    }
+
+    /// The value of the positive form of `term`, from those of the arguments that it needs.
+    fn compute(&mut self, terms: &Terms, term: Term) -> Result<Value, Error> {
+        let (op, args) = (terms.op(term), terms.args(term));
+        if let Some(constant) = Datum::of_constant(terms, term.positive()) {
+            return self.values.intern(constant);
+        }
+        if self.values_only && !matches!(op, Op::Element(..) | Op::Store | Op::ConstArray(_)) {
+            return Err(Error::NotAValue);
+        }
+        let holds = |&arg: &Term| self.known(arg) == Some(Value::TRUE);
+        match op {
+            Op::And => return Ok(args.iter().all(holds).into()),
+            Op::Ite => return Ok(self.argument(args[if holds(&args[0]) { 1 } else { 2 }])),
+            _ => {}
+        }
+        self.arguments.clear();
+        for (position, &arg) in args.iter().enumerate() {
+            let mut value = self.argument(arg);
+            // Reading and writing an array does not compare it with another.
+            if position > 0 || !matches!(op, Op::Select | Op::Store) {
+                value = self.values.canonical(terms, value, terms.sort(arg))?;
+            }
+            self.arguments.push(value);
+        }
+        self.apply(terms, term)
+    }
+
+    fn argument(&self, arg: Term) -> Value {
+        self.known(arg).expect("arguments are evaluated first")
+    }
+
+    fn apply(&mut self, terms: &Terms, term: Term) -> Result<Value, Error> {
+        match (terms.op(term), self.arguments.as_slice()) {
+            (Op::Eq, [left, right]) => Ok((left == right).into()),
+            (Op::Apply(symbol), _) => self.look_up(terms, Function::Symbol(symbol), term),
+            (Op::Element(_, number), _) => self.values.intern(Datum::Element(number)),
+            (Op::Select, &[array, index]) => Ok(self.values.select(array, index)),
+            (Op::Store, &[array, index, element]) => self.values.store(array, index, element),
+            (Op::ConstArray(_), &[element]) => self.values.constant_array(element),
+            (op, args) => {
+                let args: Vec<&Datum> = args.iter().map(|&arg| self.values.datum(arg)).collect();
+                match operator::apply(terms, term, &args) {
+                    Ok(result) => self.values.intern(result),
+                    Err(Undefined::ByZero(function)) => {
+                        self.arguments.truncate(1);
+                        self.look_up(terms, function, term)
+                    }
+                    Err(Undefined::Uninterpreted) => Err(Error::Meaningless(op)),
+                    Err(Undefined::TooLarge) => Err(Error::TooLarge),
+                }
+            }
+        }
+    }
+
+    /// What `function` returns on the current arguments, where `term` applies it.
+    fn look_up(&mut self, terms: &Terms, function: Function, term: Term) -> Result<Value, Error> {
+        match self.functions.get(&function) {
+            Some(table) => Ok(*table.rows.get(&self.arguments[..]).unwrap_or(&table.default)),
+            None => self.values.nth(terms, terms.sort(term), 0),
+        }
+    }
+}
