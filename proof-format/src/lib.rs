@@ -11,7 +11,9 @@ pub mod definition;
 pub mod dimacs;
 mod number;
 mod op;
+pub mod smtlib;
 mod sort;
+pub mod source;
 mod step;
 mod term;
 

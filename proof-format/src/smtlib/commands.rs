@@ -1,0 +1,283 @@
+//! The commands that decide what a query means (SMT-LIB 2.6, section 4.2).
+//!
+//! Invariant: a command takes effect only after its closing parenthesis has been read.
+
+use super::Command;
+use super::context::{Context, Meaning};
+use super::fault::{Fault, Read};
+use super::lexer::{Lexer, Token};
+use super::macros::Macro;
+use super::reader::Reader;
+use super::sorts::{FIRST_PARAMETER, SortMeaning, parameter};
+use crate::{Declaration, Op, Sort, SortError, Term};
+
+fn taken(name: &[u8]) -> Fault {
+    Fault::about(name, "is already declared")
+}
+
+impl<'a> Reader<'a, '_> {
+    /// Reads one command. For [`Command::Other`] it may stop anywhere inside it.
+    pub fn command(&mut self) -> Read<Command> {
+        if self.lexer.token()? != Token::Open {
+            return Err(Fault::expected("'(' to start a command"));
+        }
+        let (functions, sorts) = (self.context.functions.len(), self.context.sorts.len());
+        let outcome = match self.lexer.symbol()? {
+            b"assert" => self.assert(),
+            b"declare-fun" => self.declare_function(true),
+            b"declare-const" => self.declare_function(false),
+            b"define-fun" => self.define_function(true),
+            b"define-const" => self.define_function(false),
+            b"declare-sort" => self.declare_sort(),
+            b"define-sort" => self.define_sort(),
+            b"check-sat" => self.check_sat(false),
+            b"check-sat-assuming" => self.check_sat(true),
+            name => return self.control(name),
+        };
+        if outcome.is_err() {
+            self.context.functions.truncate(functions);
+            self.context.sorts.truncate(sorts);
+        }
+        outcome
+    }
+
+    /// The commands that hold no term and no sort.
+    fn control(&mut self, name: &[u8]) -> Read<Command> {
+        match name {
+            b"push" => self.last_count(1).and_then(|count| self.context.push(count))?,
+            b"pop" => self.last_count(1).and_then(|count| self.context.pop(count))?,
+            b"reset-assertions" => self.lexer.close().map(|()| self.context.reset_assertions())?,
+            b"reset" => {
+                self.lexer.close()?;
+                self.context.reset();
+                return Ok(Command::Reset);
+            }
+            b"exit" => return self.lexer.close().map(|()| Command::Exit),
+            b"set-logic" => return self.set_logic(),
+            b"set-option" => return self.set_option(),
+            _ if is_foreign_declaration(name) => return Err(Fault::unsupported(name)),
+            _ if name.starts_with(b"check-sat") || is_assert(name) => {
+                return Err(Fault::about(name, "is not a supported command"));
+            }
+            _ => return Ok(Command::Other),
+        }
+        Ok(Command::Scope)
+    }
+
+    /// The numeral that may end a command.
+    fn last_count(&mut self, default: u32) -> Read<u32> {
+        let count = if self.lexer.peek() == Some(b')') { default } else { self.lexer.count()? };
+        self.lexer.close().map(|()| count)
+    }
+
+    fn set_logic(&mut self) -> Read<Command> {
+        let logic = self.lexer.symbol()?;
+        self.lexer.close()?;
+        self.context.real_logic = [b"LRA", b"NRA", b"RDL"].iter().any(|end| logic.ends_with(*end));
+        Ok(Command::Declare)
+    }
+
+    fn set_option(&mut self) -> Read<Command> {
+        if let Token::Keyword(b":global-declarations" | b":global-decls") = self.lexer.token()? {
+            let global = match self.lexer.token()? {
+                Token::Symbol(value @ (b"true" | b"false")) => value == b"true",
+                _ => return Err(Fault::expected("true or false")),
+            };
+            self.lexer.close()?;
+            if self.context.depth > 0 && global != self.context.global_declarations {
+                return Err(Fault::malformed("this option cannot change while a scope is open"));
+            }
+            self.context.global_declarations = global;
+        }
+        Ok(Command::Other)
+    }
+
+    /// Reads the closing parenthesis of a command with terms, and defines their labels.
+    fn close_and_label(&mut self) -> Read<()> {
+        self.lexer.close()?;
+        for (name, term) in std::mem::take(&mut self.labels) {
+            if !self.context.may_declare_function(name) {
+                return Err(taken(name));
+            }
+            self.context.functions.bind(name, Meaning::Label(term));
+        }
+        Ok(())
+    }
+
+    fn assert(&mut self) -> Read<Command> {
+        let formula = self.term_of(Sort::BOOL)?;
+        self.close_and_label()?;
+        self.context.assert(Some(formula), self.outer_label.map(Box::from));
+        Ok(Command::Assert)
+    }
+
+    /// Z3 also takes assumptions directly after `check-sat`.
+    fn check_sat(&mut self, listed: bool) -> Read<Command> {
+        if listed {
+            self.lexer.open()?;
+        }
+        let mut assumptions = Vec::new();
+        while self.lexer.peek() != Some(b')') {
+            assumptions.push(self.term_of(Sort::BOOL)?);
+        }
+        if listed {
+            self.lexer.close()?;
+        }
+        self.close_and_label()?;
+        self.context.assumptions = assumptions;
+        Ok(Command::CheckSat)
+    }
+
+    fn new_function(&mut self) -> Read<&'a [u8]> {
+        let name = self.lexer.symbol()?;
+        if self.context.may_declare_function(name) { Ok(name) } else { Err(taken(name)) }
+    }
+
+    fn new_sort(&mut self) -> Read<&'a [u8]> {
+        let name = self.lexer.symbol()?;
+        if self.context.may_declare_sort(name) { Ok(name) } else { Err(taken(name)) }
+    }
+
+    /// A list in parentheses. `item` is told its position.
+    fn list<T>(&mut self, mut item: impl FnMut(&mut Self, u32) -> Read<T>) -> Read<Box<[T]>> {
+        self.lexer.open()?;
+        let mut items = Vec::new();
+        while !self.lexer.closes() {
+            items.push(item(self, items.len() as u32)?);
+        }
+        Ok(items.into())
+    }
+
+    fn declare_function(&mut self, listed: bool) -> Read<Command> {
+        let name = self.new_function()?;
+        let parameters = if listed { self.list(|this, _| this.sort())? } else { Box::default() };
+        let (constant, result) = (parameters.is_empty(), self.sort()?);
+        self.lexer.close()?;
+        let symbol = self.terms.declare(Declaration { name: name.into(), parameters, result });
+        let meaning = match constant {
+            true => Meaning::Constant(symbol, self.terms.make(Op::Apply(symbol), &[])?),
+            false => Meaning::Function(symbol),
+        };
+        self.context.functions.bind(name, meaning);
+        Ok(Command::Declare)
+    }
+
+    fn define_function(&mut self, listed: bool) -> Read<Command> {
+        let name = self.new_function()?;
+        let outer = self.context.functions.len();
+        let parameters = match listed {
+            true => self.list(|this, position| this.parameter(position, outer))?,
+            false => Box::default(),
+        };
+        let result = self.sort()?;
+        let body = self.term_of(result)?;
+        self.context.functions.truncate(outer);
+        let meaning = match parameters.is_empty() {
+            true => Meaning::Term(body),
+            false => Meaning::Macro(Box::new(Macro { parameters, body })),
+        };
+        self.context.functions.bind(name, meaning);
+        self.close_and_label().map(|()| Command::Declare)
+    }
+
+    /// Brings `(name sort)` into scope. The names from `outer` on are the earlier parameters.
+    fn parameter(&mut self, position: u32, outer: usize) -> Read<Sort> {
+        self.lexer.open()?;
+        let (name, sort) = (self.lexer.symbol()?, self.sort()?);
+        let term: Term = self.terms.make(Op::Bound(sort, position), &[])?;
+        if self.context.functions.bind(name, Meaning::Term(term)) >= Some(outer) {
+            return Err(Fault::about(name, "is bound twice"));
+        }
+        self.lexer.close().map(|()| sort)
+    }
+
+    fn declare_sort(&mut self) -> Read<Command> {
+        let name = self.new_sort()?;
+        let arity = self.last_count(0)? as usize;
+        let ordinal = self.context.sort_names.len() as u32;
+        if ordinal == FIRST_PARAMETER {
+            return Err(Fault::malformed("too many sorts"));
+        }
+        self.context.sort_names.push(name.into());
+        self.context.sorts.bind(name, SortMeaning::Declared { ordinal, arity });
+        Ok(Command::Declare)
+    }
+
+    fn define_sort(&mut self) -> Read<Command> {
+        let name = self.new_sort()?;
+        let outer = self.context.sorts.len();
+        let parameters = self.list(|this, position| {
+            let name = this.lexer.symbol()?;
+            if position == Sort::MAX_SIZE {
+                return Err(SortError::SortSize.into());
+            }
+            let meaning = SortMeaning::Defined { body: parameter(this.terms, position)?, arity: 0 };
+            let twice = this.context.sorts.bind(name, meaning) >= Some(outer);
+            if twice { Err(Fault::about(name, "is bound twice")) } else { Ok(()) }
+        })?;
+        let body = self.sort()?;
+        self.lexer.close()?;
+        self.context.sorts.truncate(outer);
+        self.context.sorts.bind(name, SortMeaning::Defined { body, arity: parameters.len() });
+        Ok(Command::Declare)
+    }
+}
+
+fn is_assert(name: &[u8]) -> bool {
+    name.get(..6).is_some_and(|start| start.eq_ignore_ascii_case(b"assert"))
+}
+
+fn is_datatype_declaration(name: &[u8]) -> bool {
+    name.starts_with(b"declare-datatype") || name.starts_with(b"declare-codatatype")
+}
+
+fn is_foreign_declaration(name: &[u8]) -> bool {
+    is_datatype_declaration(name)
+        || matches!(name, b"define-fun-rec" | b"define-funs-rec" | b"declare-sort-parameter")
+}
+
+/// Bars the names that the unreadable command `text` was to introduce, and says what kind of
+/// command it was meant to be.
+pub(super) fn salvage(context: &mut Context, text: &[u8], fault: &Fault) -> Command {
+    let mut lexer = Lexer::new(text);
+    let mut command: &[u8] = b"";
+    let (mut depth, mut seen, mut previous) = (0usize, 0usize, Token::Close);
+    while let Ok(token) = lexer.token() {
+        match token {
+            Token::Open => depth += 1,
+            Token::Close => depth = depth.saturating_sub(1),
+            Token::Symbol(name) if seen == 0 => (command, seen) = (name, 1),
+            Token::Symbol(name) => {
+                let subject = seen == 1 && depth == 1;
+                // The place of the names in a command that declares several at once.
+                let listed = depth == 3 && previous == Token::Open;
+                let (function, sort) = match command {
+                    b"declare-sort" | b"define-sort" | b"declare-sort-parameter" => {
+                        (false, subject)
+                    }
+                    b"declare-datatype" | b"declare-codatatype" => (true, subject),
+                    b"define-funs-rec" => (listed, false),
+                    _ if is_datatype_declaration(command) => (true, listed),
+                    _ => (subject && command.starts_with(b"de"), false),
+                };
+                if function || previous == Token::Keyword(b":named") {
+                    context.bar_function(name, fault);
+                }
+                if sort {
+                    context.bar_sort(name, fault);
+                }
+                seen += 1;
+            }
+            _ => {}
+        }
+        previous = token;
+        if command == b"define-funs-rec" && token == Token::Close && depth == 1 {
+            break;
+        }
+    }
+    match command {
+        _ if is_assert(command) => Command::Assert,
+        _ if command.starts_with(b"check-sat") => Command::CheckSat,
+        _ => Command::Declare,
+    }
+}

@@ -1,0 +1,59 @@
+//! Why a command could not be read.
+
+use crate::SortError;
+
+/// A command that was refused, with its place in the text.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("line {line} column {column}: {message}")]
+pub struct Error {
+    pub line: u64,
+    /// Counted in characters, from 1.
+    pub column: u64,
+    pub message: String,
+    /// The command was a `check-sat` of some kind. It is no query and gets no verdict.
+    pub lost_query: bool,
+}
+
+/// An [`Error`] before it is given its place.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Fault {
+    pub message: Box<str>,
+    /// The text may well be SMT-LIB, but of a part that Probant does not have.
+    pub unsupported: bool,
+}
+
+pub type Read<T> = Result<T, Fault>;
+
+/// The most bytes of a name that a message repeats.
+const SHOWN_BYTES: usize = 200;
+
+impl Fault {
+    #[cold]
+    pub fn malformed(message: impl Into<Box<str>>) -> Fault {
+        Fault { message: message.into(), unsupported: false }
+    }
+
+    #[cold]
+    pub fn expected(what: &str) -> Fault {
+        Fault::malformed(format!("expected {what}"))
+    }
+
+    #[cold]
+    pub fn about(name: &[u8], complaint: &str) -> Fault {
+        let shown = String::from_utf8_lossy(&name[..name.len().min(SHOWN_BYTES)]);
+        Fault::malformed(format!("'{shown}' {complaint}"))
+    }
+
+    #[cold]
+    pub(super) fn unsupported(name: &[u8]) -> Fault {
+        Fault { unsupported: true, ..Fault::about(name, "is not supported") }
+    }
+}
+
+impl From<SortError> for Fault {
+    #[cold]
+    fn from(error: SortError) -> Fault {
+        Fault::malformed(error.to_string())
+    }
+}

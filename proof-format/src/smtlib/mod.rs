@@ -1,0 +1,224 @@
+//! The SMT-LIB 2.6 reader. The solver and the checker each run their own over the same text.
+//!
+//! Invariants: what a script means depends on its text alone, not on the pieces in which the text
+//! arrives nor on what else is in the table of terms. An assertion that cannot be read stays in
+//! scope without a term, so that leaving it out can never justify `sat`.
+
+mod commands;
+mod context;
+mod fault;
+mod lexer;
+mod literals;
+mod macros;
+mod names;
+mod operators;
+mod reader;
+mod sorts;
+mod words;
+
+pub use context::{Assertion, Meaning};
+pub use fault::{Error, Fault};
+pub use lexer::{Lexer, Token, is_symbol_byte};
+pub use literals::MAX_DIGITS;
+pub use macros::MAX_EXPANSION;
+
+use crate::{Term, Terms};
+use context::Context;
+use lexer::Extent;
+use reader::{Reader, Stacks};
+use sha2::{Digest, Sha256};
+use std::sync::Arc;
+
+/// What kind of command was read. Its effect on the script has already happened.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Command {
+    Assert,
+    /// A declaration, a definition or `set-logic`.
+    Declare,
+    /// `push`, `pop` or `reset-assertions`.
+    Scope,
+    Reset,
+    /// A query: `check-sat` or `check-sat-assuming`.
+    CheckSat,
+    /// Nothing is read after it.
+    Exit,
+    /// Options, requests for output and unknown commands, left in [`Script::text`] to the caller.
+    Other,
+}
+
+#[derive(Default)]
+pub struct Script {
+    /// Text that was read long ago is dropped from the front.
+    text: Arc<Vec<u8>>,
+    /// The latest command. Reading goes on at its end.
+    start: usize,
+    end: usize,
+    extent: Extent,
+    finished: bool,
+    exited: bool,
+    /// An offset, with the number of lines before it and of characters before it in its line.
+    located: (usize, u64, u64),
+    hashed: usize,
+    hasher: Sha256,
+    digest: [u8; 32],
+    /// The last assertion stands for unsupported assumptions, and goes with their query.
+    stand_in: bool,
+    context: Context,
+    stacks: Stacks,
+}
+
+impl Script {
+    /// A script of which this is the whole text.
+    pub fn whole(text: Arc<Vec<u8>>) -> Script {
+        Script { text, finished: true, ..Script::default() }
+    }
+
+    /// Appends decoded text, which may end anywhere.
+    pub fn feed(&mut self, piece: &[u8]) {
+        if self.end > self.text.len() / 2 {
+            self.locate(self.end);
+            self.hasher.update(&self.text[self.hashed..self.end]);
+            Arc::make_mut(&mut self.text).drain(..self.end);
+            (self.start, self.end, self.hashed, self.located.0) = (0, 0, 0, 0);
+        }
+        Arc::make_mut(&mut self.text).extend_from_slice(piece);
+    }
+
+    /// Says that no more text will come.
+    pub fn finish(&mut self) {
+        self.finished = true;
+    }
+
+    /// Reads the next command. `None` means that it needs more text, or that the script has ended.
+    pub fn next(&mut self, terms: &mut Terms) -> Option<Result<Command, Error>> {
+        if self.exited || !self.skip_blanks() {
+            return None;
+        }
+        let rest = &self.text[self.end..];
+        // In a whole text, a command that can be read shows its own end.
+        let rest = if self.finished { rest } else { &rest[..self.extent.length(rest)?] };
+        if std::mem::take(&mut self.stand_in) {
+            self.context.keep_assertions(self.context.assertions.len() - 1);
+        }
+        let mut reader = Reader::new(rest, &mut self.context, terms, &mut self.stacks);
+        let mut outcome = reader.command();
+        let (mut blamed, mut length) = (reader.lexer.start, reader.lexer.end);
+        if matches!(outcome, Ok(Command::Other) | Err(_)) {
+            let extent = self.extent.length(rest);
+            length = extent.unwrap_or(rest.len());
+            if extent.is_none() && rest[0] == b'(' {
+                (outcome, blamed) = (Err(Fault::malformed("this command is not closed")), 0);
+            }
+        }
+        self.extent = Extent::default();
+        (self.start, self.end) = (self.end, self.end + length);
+        let outcome =
+            outcome.or_else(|fault| self.recover(&fault, self.start + blamed.min(length)));
+        if outcome == Ok(Command::CheckSat) {
+            self.hasher.update(&self.text[self.hashed..self.end]);
+            self.hashed = self.end;
+            self.digest = self.hasher.clone().finalize().into();
+        }
+        self.exited = outcome == Ok(Command::Exit);
+        Some(outcome)
+    }
+
+    /// Moves to the start of the next command, and says whether there is one yet.
+    fn skip_blanks(&mut self) -> bool {
+        let rest = &self.text[self.end..];
+        let mut lexer = Lexer::new(rest);
+        let found = lexer.peek().is_some();
+        // The last line may be a comment that the next piece goes on with.
+        self.end += if found { lexer.end } else { memchr::memrchr(b'\n', rest).unwrap_or(0) };
+        found
+    }
+
+    /// Accounts for a command that could not be read. An unsupported one passes silently.
+    fn recover(&mut self, fault: &Fault, offset: usize) -> Result<Command, Error> {
+        let meant = commands::salvage(&mut self.context, &self.text[self.start..self.end], fault);
+        self.locate(self.start);
+        let before = self.located;
+        let (line, column) = self.locate(offset);
+        self.located = before;
+        let lost_query = meant == Command::CheckSat && !fault.unsupported;
+        let error = Error { line, column, message: fault.message.to_string(), lost_query };
+        if meant == Command::CheckSat && fault.unsupported {
+            self.context.assumptions.clear();
+            self.stand_in = true;
+        }
+        if meant == Command::Assert || self.stand_in {
+            self.context.assert_unread(error.clone());
+        }
+        if fault.unsupported { Ok(meant) } else { Err(error) }
+    }
+
+    /// The line and column of an offset that is not before any asked about earlier.
+    fn locate(&mut self, offset: usize) -> (u64, u64) {
+        let (from, mut lines, mut columns) = self.located;
+        let mut passed = &self.text[from..offset];
+        if let Some(last) = memchr::memrchr(b'\n', passed) {
+            lines += memchr::memchr_iter(b'\n', passed).count() as u64;
+            (passed, columns) = (&passed[last + 1..], 0);
+        }
+        columns += passed.iter().filter(|&&byte| byte & 0xc0 != 0x80).count() as u64;
+        self.located = (offset, lines, columns);
+        (lines + 1, columns + 1)
+    }
+
+    /// The live assertions, oldest first.
+    pub fn assertions(&self) -> &[Assertion] {
+        &self.context.assertions
+    }
+
+    /// The assumptions of the latest query.
+    pub fn assumptions(&self) -> &[Term] {
+        &self.context.assumptions
+    }
+
+    /// The SHA-256 of the text up to the closing parenthesis of the latest query.
+    pub fn digest(&self) -> [u8; 32] {
+        self.digest
+    }
+
+    /// Why the oldest live assertion without a term has none.
+    pub fn refusal(&self) -> Option<&Error> {
+        self.context.refusals.first().map(|(_, reason)| reason)
+    }
+
+    /// Drops the terms that the script no longer needs. All handles from before are void.
+    pub fn compact(&mut self, terms: &mut Terms) {
+        self.context.compact(terms);
+    }
+}
+
+/// For replies and reports. No verdict depends on these.
+impl Script {
+    /// The command that [`Script::next`] has just returned, as it was written.
+    pub fn text(&self) -> &[u8] {
+        &self.text[self.start..self.end]
+    }
+
+    /// The line and column at which that command starts.
+    pub fn position(&mut self) -> (u64, u64) {
+        self.locate(self.start)
+    }
+
+    /// Every name in scope for terms, oldest first.
+    pub fn names(&self) -> impl Iterator<Item = (&[u8], &Meaning)> {
+        self.context.functions.visible()
+    }
+
+    /// The names of all declared sorts, by ordinal.
+    pub fn sort_names(&self) -> &[Box<[u8]>] {
+        &self.context.sort_names
+    }
+
+    /// Reads the term that `text` starts with, and leaves the script as it was.
+    pub fn term(&mut self, terms: &mut Terms, text: &[u8]) -> Result<Term, Fault> {
+        let (names, mentions_int) = (self.context.functions.len(), self.context.mentions_int);
+        let term = Reader::new(text, &mut self.context, terms, &mut self.stacks).term();
+        self.context.functions.truncate(names);
+        self.context.mentions_int = mentions_int;
+        term
+    }
+}

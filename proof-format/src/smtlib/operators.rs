@@ -1,0 +1,323 @@
+//! Unfolds the operators of the Core, Ints, Reals and ArraysEx theories into [`Op`]s.
+//!
+//! The shapes made here are part of the certificate format; `docs/input.md` lists them.
+
+use super::words::Word;
+use crate::{Op, Sort, SortError, Symbol, Term, Terms};
+use dashu_ratio::RBig;
+use smallvec::SmallVec;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Operator {
+    Not,
+    And,
+    Or,
+    Implies,
+    Xor,
+    Equal,
+    Distinct,
+    Ite,
+    Select,
+    Store,
+    /// `≤` or `bvule` or `bvsle`, with the arguments exchanged and the result negated as stated.
+    Order {
+        op: Op,
+        exchanged: bool,
+        negated: bool,
+    },
+    Arith(Arith),
+    /// A core operator that takes its arguments as they are.
+    Plain(Op),
+    /// A left-associative core operator that takes any number of arguments.
+    Flat(Op),
+    Word(Word),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Arith {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Div,
+    Mod,
+    Abs,
+    ToReal,
+    ToInt,
+    IsInt,
+}
+
+const fn order(op: Op, exchanged: bool, negated: bool) -> Operator {
+    Operator::Order { op, exchanged, negated }
+}
+
+pub(super) const OPERATORS: &[(&str, Operator)] = &[
+    ("not", Operator::Not),
+    ("and", Operator::And),
+    ("or", Operator::Or),
+    ("=>", Operator::Implies),
+    ("implies", Operator::Implies),
+    ("xor", Operator::Xor),
+    ("=", Operator::Equal),
+    ("distinct", Operator::Distinct),
+    ("ite", Operator::Ite),
+    ("select", Operator::Select),
+    ("store", Operator::Store),
+    ("<=", order(Op::Le, false, false)),
+    (">=", order(Op::Le, true, false)),
+    ("<", order(Op::Le, true, true)),
+    (">", order(Op::Le, false, true)),
+    ("+", Operator::Arith(Arith::Add)),
+    ("-", Operator::Arith(Arith::Subtract)),
+    ("*", Operator::Arith(Arith::Multiply)),
+    ("/", Operator::Arith(Arith::Divide)),
+    ("div", Operator::Arith(Arith::Div)),
+    ("mod", Operator::Arith(Arith::Mod)),
+    ("abs", Operator::Arith(Arith::Abs)),
+    ("to_real", Operator::Arith(Arith::ToReal)),
+    ("to_int", Operator::Arith(Arith::ToInt)),
+    ("is_int", Operator::Arith(Arith::IsInt)),
+    ("bvule", order(Op::BvUle, false, false)),
+    ("bvuge", order(Op::BvUle, true, false)),
+    ("bvult", order(Op::BvUle, true, true)),
+    ("bvugt", order(Op::BvUle, false, true)),
+    ("bvsle", order(Op::BvSle, false, false)),
+    ("bvsge", order(Op::BvSle, true, false)),
+    ("bvslt", order(Op::BvSle, true, true)),
+    ("bvsgt", order(Op::BvSle, false, true)),
+    ("bvnot", Operator::Plain(Op::BvNot)),
+    ("bvneg", Operator::Plain(Op::BvNeg)),
+    ("bvudiv", Operator::Plain(Op::BvUdiv)),
+    ("bvurem", Operator::Plain(Op::BvUrem)),
+    ("bvshl", Operator::Plain(Op::BvShl)),
+    ("bvlshr", Operator::Plain(Op::BvLshr)),
+    ("bvashr", Operator::Plain(Op::BvAshr)),
+    ("concat", Operator::Flat(Op::Concat)),
+    ("bvand", Operator::Flat(Op::BvAnd)),
+    ("bvor", Operator::Flat(Op::BvOr)),
+    ("bvxor", Operator::Flat(Op::BvXor)),
+    ("bvadd", Operator::Flat(Op::BvAdd)),
+    ("bvmul", Operator::Flat(Op::BvMul)),
+    ("bvnand", Operator::Word(Word::Inverted(Op::BvAnd))),
+    ("bvnor", Operator::Word(Word::Inverted(Op::BvOr))),
+    ("bvxnor", Operator::Word(Word::Inverted(Op::BvXor))),
+    ("bvsub", Operator::Word(Word::Subtract)),
+    ("bvcomp", Operator::Word(Word::Compare)),
+    ("bvsdiv", Operator::Word(Word::SignedDiv)),
+    ("bvsrem", Operator::Word(Word::SignedRem)),
+    ("bvsmod", Operator::Word(Word::SignedMod)),
+    ("bvredand", Operator::Word(Word::ReduceAnd)),
+    ("bvredor", Operator::Word(Word::ReduceOr)),
+    ("bvnego", Operator::Word(Word::NegOverflow)),
+    ("bvuaddo", Operator::Word(Word::UnsignedAddOverflow)),
+    ("bvsaddo", Operator::Word(Word::SignedAddOverflow)),
+    ("bvusubo", order(Op::BvUle, true, true)),
+    ("bvssubo", Operator::Word(Word::SignedSubOverflow)),
+    ("bvumulo", Operator::Word(Word::UnsignedMulOverflow)),
+    ("bvsmulo", Operator::Word(Word::SignedMulOverflow)),
+    ("bvsdivo", Operator::Word(Word::SignedDivOverflow)),
+];
+
+pub(super) type Made = Result<Term, SortError>;
+pub(super) const MISFIT: Made = Err(SortError::Arguments);
+
+pub(super) struct Unfolder<'t> {
+    pub terms: &'t mut Terms,
+    /// Some numerals may have been read as reals before the script turned to integers.
+    pub real_logic: bool,
+}
+
+impl Unfolder<'_> {
+    #[inline]
+    pub fn operator(&mut self, operator: Operator, args: &mut [Term]) -> Made {
+        match (operator, args.len()) {
+            (Operator::Not, 1) if self.terms.sort(args[0]) == Sort::BOOL => Ok(!args[0]),
+            (Operator::And, _) => self.all(args),
+            (Operator::Or, _) => {
+                args.iter_mut().for_each(|arg| *arg = !*arg);
+                Ok(!self.all(args)?)
+            }
+            (Operator::Implies, count @ 2..) => {
+                args[count - 1] = !args[count - 1];
+                Ok(!self.all(args)?)
+            }
+            (Operator::Xor, 1..) if self.terms.sort(args[0]) == Sort::BOOL => {
+                args[1..].iter().try_fold(args[0], |left, &right| Ok(!self.equal(left, right)?))
+            }
+            (Operator::Equal, 2..) => self.chain(args, Unfolder::equal),
+            (Operator::Distinct, 1) => Ok(Term::TRUE),
+            (Operator::Distinct, 2) => Ok(!self.chain(args, Unfolder::equal)?),
+            (Operator::Distinct, 3..) => {
+                self.unify(args)?;
+                self.terms.make(Op::Distinct, args)
+            }
+            (Operator::Ite, 3) => {
+                self.unify(&mut args[1..])?;
+                self.terms.make(Op::Ite, args)
+            }
+            (Operator::Select, 2) => self.access(Op::Select, args),
+            (Operator::Store, 3) => self.access(Op::Store, args),
+            (Operator::Order { op, exchanged, negated }, count @ 2..)
+                if op == Op::Le || count == 2 =>
+            {
+                self.chain(args, |this, a, b| {
+                    let sides = if exchanged { [b, a] } else { [a, b] };
+                    Ok(this.terms.make(op, &sides)?.negated_if(negated))
+                })
+            }
+            (Operator::Arith(operator), 1..) if self.terms.sort(args[0]).is_arithmetic() => {
+                self.arithmetic(operator, args)
+            }
+            (Operator::Flat(_), 1) if self.terms.width(args[0]).is_some() => Ok(args[0]),
+            (Operator::Plain(op) | Operator::Flat(op), _) => self.terms.make(op, args),
+            (Operator::Word(operator), _) => self.word(operator, args),
+            _ => MISFIT,
+        }
+    }
+
+    pub fn equal(&mut self, left: Term, right: Term) -> Made {
+        self.terms.make(Op::Eq, &[left, right])
+    }
+
+    #[inline]
+    fn all(&mut self, conjuncts: &[Term]) -> Made {
+        match *conjuncts {
+            [] => Ok(Term::TRUE),
+            [only] if self.terms.sort(only) == Sort::BOOL => Ok(only),
+            _ => self.terms.make(Op::And, conjuncts),
+        }
+    }
+
+    /// The conjunction of `link` over each argument and the next.
+    #[inline]
+    fn chain(&mut self, args: &mut [Term], link: impl Fn(&mut Self, Term, Term) -> Made) -> Made {
+        self.unify(args)?;
+        let links = args.len() - 1;
+        for position in 0..links {
+            args[position] = link(self, args[position], args[position + 1])?;
+        }
+        self.all(&args[..links])
+    }
+
+    fn access(&mut self, op: Op, args: &mut [Term]) -> Made {
+        let array = self.terms.sort(args[0]);
+        let (index, element) = self.terms.array_parts(array).ok_or(SortError::Arguments)?;
+        self.fit(args, &[array, index, element][..args.len()])?;
+        self.terms.make(op, args)
+    }
+
+    pub fn constant_array(&mut self, sort: Sort, args: &mut [Term]) -> Made {
+        self.fit(args, &[self.terms.array_parts(sort).ok_or(SortError::Arguments)?.1])?;
+        self.terms.make(Op::ConstArray(sort), args)
+    }
+
+    /// A call of a declared function with arguments that need converting.
+    pub fn converted_call(&mut self, symbol: Symbol, args: &mut [Term]) -> Made {
+        let declared = self.terms.declaration(symbol).ok_or(SortError::UnknownSymbol)?;
+        self.fit(args, &SmallVec::<[Sort; 8]>::from_slice(&declared.parameters))?;
+        self.terms.make(Op::Apply(symbol), args)
+    }
+
+    /// `term` as a term of sort `wanted` if there is a conversion, and as it is otherwise.
+    pub fn convert(&mut self, term: Term, wanted: Sort) -> Made {
+        match (self.terms.sort(term), wanted, self.terms.as_number(term)) {
+            (Sort::INT, Sort::REAL, None) => self.terms.make(Op::ToReal, &[term]),
+            (Sort::INT, Sort::REAL, Some(value)) => self.terms.number(wanted, value.clone()),
+            (Sort::REAL, Sort::INT, Some(value)) if self.real_logic && value.is_int() => {
+                self.terms.number(wanted, value.clone())
+            }
+            _ => Ok(term),
+        }
+    }
+
+    /// Converts the arguments to exactly these sorts.
+    pub fn fit(&mut self, args: &mut [Term], sorts: &[Sort]) -> Result<(), SortError> {
+        for (arg, &sort) in args.iter_mut().zip(sorts) {
+            *arg = self.convert(*arg, sort)?;
+        }
+        let fits = args.iter().map(|&arg| self.terms.sort(arg)).eq(sorts.iter().copied());
+        if fits { Ok(()) } else { Err(SortError::Arguments) }
+    }
+
+    fn convert_all(&mut self, args: &mut [Term], wanted: Sort) -> Result<(), SortError> {
+        args.iter_mut().try_for_each(|arg| self.convert(*arg, wanted).map(|new| *arg = new))
+    }
+
+    /// Turns the integers among arguments of different sorts into reals.
+    #[inline]
+    fn unify(&mut self, args: &mut [Term]) -> Result<(), SortError> {
+        let first = self.terms.sort(args[0]);
+        let alike = args[1..].iter().all(|&arg| self.terms.sort(arg) == first);
+        if alike { Ok(()) } else { self.convert_all(args, Sort::REAL) }
+    }
+
+    pub fn negative(&mut self, term: Term) -> Made {
+        let sort = self.terms.sort(term);
+        if let Some(value) = self.terms.as_number(term) {
+            return self.terms.number(sort, -value);
+        }
+        let minus_one = self.terms.number(sort, RBig::NEG_ONE).or(MISFIT)?;
+        self.terms.make(Op::Mul, &[minus_one, term])
+    }
+
+    /// Only a quotient of two integers is folded, so folding never makes a number longer.
+    fn quotient(&mut self, dividend: Term, divisor: Term) -> Made {
+        let integer = |term: Term| self.terms.as_number(term).filter(|value| value.is_int());
+        match (integer(dividend), integer(divisor)) {
+            (Some(top), Some(bottom)) if !bottom.is_zero() => {
+                self.terms.number(Sort::REAL, top / bottom)
+            }
+            _ => self.terms.make(Op::RealDiv, &[dividend, divisor]),
+        }
+    }
+
+    fn leftwards(&mut self, op: Op, args: &[Term]) -> Made {
+        args[1..].iter().try_fold(args[0], |left, &right| self.terms.make(op, &[left, right]))
+    }
+
+    fn arithmetic(&mut self, operator: Arith, args: &mut [Term]) -> Made {
+        match operator {
+            Arith::Add | Arith::Subtract | Arith::Multiply | Arith::Abs => self.unify(args)?,
+            Arith::Div | Arith::Mod => self.convert_all(args, Sort::INT)?,
+            _ => self.convert_all(args, Sort::REAL)?,
+        }
+        let first = args[0];
+        match (operator, args.len()) {
+            (Arith::Add | Arith::ToReal, 1) => Ok(first),
+            (Arith::Add, _) => self.terms.make(Op::Add, args),
+            (Arith::Subtract, 1) => self.negative(first),
+            (Arith::Subtract, _) => {
+                for arg in &mut args[1..] {
+                    *arg = self.negative(*arg)?;
+                }
+                self.terms.make(Op::Add, args)
+            }
+            (Arith::Multiply, _) => self.leftwards(Op::Mul, args),
+            (Arith::Divide, 2..) => {
+                args[1..].iter().try_fold(first, |left, &right| self.quotient(left, right))
+            }
+            (Arith::Div, 2..) => self.leftwards(Op::IntDiv, args),
+            (Arith::Mod, 2) => self.terms.make(Op::Mod, args),
+            (Arith::Abs, 1) => {
+                let zero = self.terms.number(self.terms.sort(first), RBig::ZERO)?;
+                let choice =
+                    [self.terms.make(Op::Le, &[zero, first])?, first, self.negative(first)?];
+                self.terms.make(Op::Ite, &choice)
+            }
+            (Arith::ToInt, 1) => self.terms.make(Op::ToInt, args),
+            (Arith::IsInt, 1) => {
+                let floor = self.terms.make(Op::ToInt, args)?;
+                let floor = self.terms.make(Op::ToReal, &[floor])?;
+                self.equal(floor, first)
+            }
+            _ => MISFIT,
+        }
+    }
+
+    pub fn divisible(&mut self, divisor: Term, args: &mut [Term]) -> Made {
+        self.fit(args, &[Sort::INT])?;
+        let remainder = self.terms.make(Op::Mod, &[args[0], divisor])?;
+        let zero = self.terms.number(Sort::INT, RBig::ZERO)?;
+        self.equal(remainder, zero)
+    }
+}
