@@ -1,5 +1,23 @@
 //! The independent checker for Probant's certificates. This crate is part of the trusted base.
+//!
+//! A [`Checker`] reads the problem itself and replays steps in order, with no search. It yields a
+//! [`Certified`] answer, a type that nothing else can construct, or a [`Refusal`].
+//!
+//! Its items serve the other Probant crates and may change in any release. The stable interfaces
+//! are the `probant` crate, the command lines and the certificate format.
 
 #![forbid(unsafe_code)]
 
+mod checker;
+mod clauses;
+mod cnf;
+pub mod command;
 pub mod evaluate;
+mod fault;
+mod names;
+mod rules;
+mod script;
+
+pub use checker::{Answer, Certified, Checker};
+pub use fault::{Fault, Refusal};
+pub use rules::{CongruenceError, FarkasError, ResolutionError};

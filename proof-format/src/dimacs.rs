@@ -95,11 +95,6 @@ impl Cnf {
     }
 }
 
-/// Whether decoded text is meant as DIMACS: no SMT-LIB script starts the way it does.
-pub fn is_dimacs(text: &[u8]) -> bool {
-    matches!(text.trim_ascii_start().first(), Some(b'c' | b'p' | b'-' | b'0'..=b'9'))
-}
-
 /// Reads decoded text. Lines may end with LF, CRLF or CR.
 pub fn read(text: &[u8]) -> Result<Cnf, Error> {
     let mut cursor = Cursor { text, at: 0 };

@@ -97,6 +97,8 @@ pub struct Terms {
     sorts: IndexMap<SortKind, u32, FxBuildHasher>,
     symbols: FxHashMap<Symbol, Declaration>,
     declared: u32,
+    /// The memory that terms take, roughly.
+    bytes: usize,
 }
 
 impl Default for Terms {
@@ -111,6 +113,7 @@ impl Default for Terms {
             sorts: basic.into_iter().map(|kind| (kind, 1)).collect(),
             symbols: FxHashMap::default(),
             declared: 0,
+            bytes: 0,
         };
         terms.intern(Op::True, &[], Sort::BOOL);
         terms
@@ -123,6 +126,12 @@ impl Terms {
     #[inline]
     pub fn count(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// The memory that the terms and their constants take, roughly.
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        self.bytes
     }
 
     #[inline]
@@ -274,6 +283,10 @@ impl Terms {
         let (first_arg, arity) = (self.args.len() as u32, args.len() as u32);
         self.nodes.push(Node { op, sort, first_arg, arity, hash });
         self.args.extend_from_slice(args);
+        let number =
+            self.as_number(term).map(|n| n.numerator().bit_len() + n.denominator().bit_len());
+        let bits = number.or(self.as_bit_vector(term).map(UBig::bit_len));
+        self.bytes += 48 + size_of_val(args) + bits.map_or(0, |bits| 80 + bits / 8);
         let nodes = &self.nodes;
         self.lookup.insert_unique(spread(hash), term, |old| spread(nodes[old.index()].hash));
         term

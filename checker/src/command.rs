@@ -1,0 +1,178 @@
+//! The `probant-check` command, which is also `probant check`.
+
+use crate::{Answer, Certified, Checker, Refusal};
+use probant_format::certificate::{ReadError, Reader};
+use probant_format::dimacs;
+use probant_format::source::{self, Language};
+use std::fs::File;
+use std::io::{self, BufReader, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// The extension of the certificates in an evidence directory.
+pub const CERTIFICATE_EXTENSION: &str = "cert";
+/// The extensions of its SMT-LIB and DIMACS problems.
+pub const PROBLEM_EXTENSIONS: [&str; 2] = ["smt2", "cnf"];
+
+#[derive(Clone, Debug, clap::Args)]
+pub struct Arguments {
+    /// An SMT-LIB or DIMACS file, or an evidence directory
+    pub problem: PathBuf,
+    /// The file's certificate
+    pub proof: Option<PathBuf>,
+}
+
+/// Why not every query is certified.
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    #[error("query {}: refused at {}", .0.query, .0)]
+    Refused(#[from] Refusal),
+    #[error("not certified: {0}")]
+    Uncertified(String),
+    #[error("error: {}: {}", .0.display(), .1)]
+    Unreadable(PathBuf, String),
+    #[error("error: cannot write the report: {0}")]
+    Report(#[from] io::Error),
+}
+
+impl Failure {
+    pub fn exit_code(&self) -> u8 {
+        match self {
+            Failure::Refused(_) | Failure::Uncertified(_) => 1,
+            Failure::Unreadable(..) | Failure::Report(_) => 2,
+        }
+    }
+
+    pub fn unreadable(path: &Path, cause: impl ToString) -> Failure {
+        Failure::Unreadable(path.into(), cause.to_string())
+    }
+}
+
+/// Prints a line per query and gives the exit code: 0 if every query is certified, 1 if one is
+/// not, and 2 if the input cannot be read.
+pub fn run(arguments: &Arguments) -> u8 {
+    let out = &mut BufWriter::new(io::stdout().lock());
+    let outcome = match (&arguments.proof, &arguments.problem) {
+        (Some(proof), problem) => check_files(problem, proof, out),
+        (None, directory) if directory.is_dir() => check_directory(directory, out),
+        (None, other) => Err(Failure::unreadable(other, "no certificate given, and no directory")),
+    };
+    let code = exit_code(outcome, out);
+    code.max(exit_code(out.flush().map_err(Failure::Report), out))
+}
+
+/// Reports a failure: a verdict on the evidence goes to `out`, any other to standard error.
+fn exit_code(outcome: Result<(), Failure>, out: &mut dyn Write) -> u8 {
+    let Err(failure) = outcome else { return 0 };
+    // If even the report fails, the exit code still tells.
+    let _ = match failure.exit_code() {
+        1 => writeln!(out, "{failure}"),
+        _ => out.flush().and(writeln!(io::stderr(), "{failure}")),
+    };
+    failure.exit_code()
+}
+
+/// Checks each `NAME.smt2` or `NAME.cnf` in `directory` against `NAME.cert`.
+fn check_directory(directory: &Path, out: &mut dyn Write) -> Result<(), Failure> {
+    let listing = directory.read_dir().and_then(|all| all.map(|one| Ok(one?.path())).collect());
+    let mut paths: Vec<PathBuf> = listing.map_err(|cause| Failure::unreadable(directory, cause))?;
+    paths.sort();
+    let mut codes = Vec::new();
+    for path in &paths {
+        let is_listed = |extension| paths.binary_search(&path.with_extension(extension)).is_ok();
+        let extension = path.extension().and_then(|text| text.to_str()).unwrap_or_default();
+        let is_orphan =
+            extension == CERTIFICATE_EXTENSION && !PROBLEM_EXTENSIONS.into_iter().any(is_listed);
+        if !is_orphan && !PROBLEM_EXTENSIONS.contains(&extension) {
+            continue;
+        }
+        writeln!(out, "{}:", path.display())?;
+        let outcome = if is_orphan || !is_listed(CERTIFICATE_EXTENSION) {
+            Err(Failure::Uncertified("a problem and a certificate must come as a pair".into()))
+        } else {
+            check_files(path, &path.with_extension(CERTIFICATE_EXTENSION), out)
+        };
+        codes.push(exit_code(outcome, out));
+    }
+    let failed = codes.iter().filter(|&&code| code != 0).count();
+    let summary = format!("{failed} of {} runs", codes.len());
+    match codes.iter().max() {
+        None => Err(Failure::unreadable(directory, "the directory holds no evidence")),
+        Some(0) => Ok(writeln!(out, "all {} runs certified", codes.len())?),
+        Some(1) => Err(Failure::Uncertified(summary)),
+        Some(_) => Err(Failure::unreadable(directory, summary + " failed")),
+    }
+}
+
+/// Checks one proof against one problem, and writes a line per verdict to `out`.
+pub fn check_files(problem: &Path, proof: &Path, out: &mut dyn Write) -> Result<(), Failure> {
+    let text = source::read(problem).map_err(|cause| Failure::unreadable(problem, cause))?;
+    let input =
+        BufReader::new(File::open(proof).map_err(|cause| Failure::unreadable(proof, cause))?);
+    let is_dimacs = Language::of(&text) == Some(Language::Dimacs);
+    let checker = if is_dimacs {
+        let cnf = dimacs::read(&text).map_err(|cause| Failure::unreadable(problem, cause))?;
+        drop(text);
+        for warning in cnf.warnings() {
+            writeln!(io::stderr(), "warning: {}: {warning}", problem.display())?;
+        }
+        Checker::for_dimacs(Arc::new(cnf))
+    } else {
+        let mut checker = Checker::for_script();
+        checker.feed_whole(Arc::new(text));
+        checker
+    };
+    let mut report = Report { out, is_dimacs, queries: 0, unknown: 0 };
+    replay(checker, input, proof, &mut report)?;
+    report.close()
+}
+
+fn replay(
+    mut checker: Checker,
+    input: impl Read,
+    path: &Path,
+    report: &mut Report,
+) -> Result<(), Failure> {
+    let failure = |cause: ReadError| match cause {
+        ReadError::CutOff | ReadError::FrameSize(_) => Failure::Uncertified(cause.to_string()),
+        _ => Failure::unreadable(path, cause),
+    };
+    let mut reader = Reader::new(input).map_err(failure)?;
+    while let Some(body) = reader.frame().map_err(failure)? {
+        let mut verdicts = Vec::new();
+        let outcome = checker.frame(body, |verdict| verdicts.push(verdict));
+        verdicts.into_iter().try_for_each(|verdict| report.line(verdict))?;
+        outcome?;
+    }
+    Ok(checker.finish()?)
+}
+
+struct Report<'a> {
+    out: &'a mut dyn Write,
+    is_dimacs: bool,
+    queries: u64,
+    unknown: u64,
+}
+
+impl Report<'_> {
+    fn line(&mut self, verdict: Option<Certified>) -> io::Result<()> {
+        self.queries += 1;
+        self.unknown += u64::from(verdict.is_none());
+        write!(self.out, "query {}: ", self.queries)?;
+        match verdict.map(|certified| certified.answer()) {
+            None => writeln!(self.out, "unknown, not certified"),
+            Some(Answer::Unsat) if self.is_dimacs && self.queries > 1 => {
+                writeln!(self.out, "no further model, certified")
+            }
+            Some(answer) => writeln!(self.out, "{answer}, certified"),
+        }
+    }
+
+    fn close(self) -> Result<(), Failure> {
+        match (self.unknown, self.queries) {
+            (0, 0) => Ok(writeln!(self.out, "the problem has no query")?),
+            (0, _) => Ok(()),
+            (unknown, all) => Err(Failure::Uncertified(format!("{unknown} of {all} queries"))),
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! The ways in which a certificate can fail.
+
+use crate::{CongruenceError, FarkasError, ResolutionError, evaluate};
+use probant_format::{ClauseId, SortError, certificate, smtlib};
+
+/// Why a certificate was refused, and where. Queries and steps count from 1.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("step {step} ({kind}): {fault}")]
+pub struct Refusal {
+    pub query: u64,
+    pub step: u64,
+    /// The name of the step's rule or kind.
+    pub kind: &'static str,
+    pub fault: Fault,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Fault {
+    #[error(transparent)]
+    Malformed(#[from] certificate::Malformed),
+    #[error("the problem has no further query")]
+    NoQuery,
+    #[error("the certificate ends before this query's verdict")]
+    Incomplete,
+    #[error("a query could not be read: {0}")]
+    LostQuery(Box<smtlib::Error>),
+    #[error("the certificate is for another problem: the digests differ")]
+    Digest,
+    #[error("the step needs more memory than a certificate of this size may ask for")]
+    Memory,
+    #[error("the step is for DIMACS problems only")]
+    OnlyDimacs,
+    #[error("the step is for SMT-LIB scripts only")]
+    OnlyScripts,
+
+    #[error("term {0} has not been introduced")]
+    UnknownTerm(usize),
+    #[error("sort {0} has not been introduced")]
+    UnknownSort(u32),
+    #[error(transparent)]
+    Sort(#[from] SortError),
+    #[error("a literal or a negated term is not Boolean")]
+    NotBoolean,
+    #[error("a number has the denominator 0 or is too long")]
+    Number,
+    #[error("variable {0} is beyond the limit")]
+    Variable(usize),
+
+    #[error("slot {} holds no clause", .0.0)]
+    EmptySlot(ClauseId),
+    #[error("slot {} is neither free nor the first unused one", .0.0)]
+    SlotNotFree(ClauseId),
+    #[error("the clause in slot {} is not a unit", .0.0)]
+    NotAUnit(ClauseId),
+
+    #[error("there is no formula at position {0} that the reader accepted")]
+    NoFormula(u32),
+    #[error("the term has no defining clause {0}")]
+    NoDefinition(u64),
+    #[error("the term is not an interpreted operator on constants")]
+    NotGround,
+    #[error(transparent)]
+    Resolution(#[from] ResolutionError),
+    #[error(transparent)]
+    Farkas(#[from] FarkasError),
+    #[error(transparent)]
+    Congruence(#[from] CongruenceError),
+
+    #[error("an assumed assertion has been removed, and the clauses were not forgotten")]
+    StaleAssumption,
+    #[error("literal {0} of the final clause negates no formula of the core")]
+    OutsideCore(usize),
+    #[error(transparent)]
+    Model(#[from] evaluate::Error),
+    #[error("the model makes formula {0} false")]
+    FalseFormula(usize),
+    #[error("the assignment has {found} values for {expected} variables")]
+    AssignmentLength { expected: u32, found: usize },
+    #[error("the assignment makes clause {0} false")]
+    FalseClause(usize),
+    #[error("the assignment was given before")]
+    RepeatedAssignment,
+    #[error("no assignment can be excluded after a RAT step, which may have removed others")]
+    ExclusionAfterRat,
+}

@@ -1,0 +1,106 @@
+//! The numbers that a certificate gives to terms and sorts.
+//!
+//! Invariant: every term that leaves this module is a well-sorted term of the checker's own table,
+//! which also holds the problem's assertions.
+
+use crate::Fault;
+use dashu_int::UBig;
+use dashu_ratio::RBig;
+use probant_format::{Number, Op, Sort, SortKind, Term, Terms};
+
+/// The most bytes in a numerator or denominator. Reducing a fraction takes quadratic time.
+const MAX_NUMBER_BYTES: usize = 1 << 19;
+
+pub(crate) struct Names {
+    terms: Vec<Term>,
+    sorts: Vec<Sort>,
+}
+
+impl Default for Names {
+    fn default() -> Names {
+        Names { terms: vec![Term::TRUE], sorts: vec![Sort::BOOL, Sort::INT, Sort::REAL] }
+    }
+}
+
+pub(crate) fn number_value(number: &Number) -> Result<RBig, Fault> {
+    match number {
+        Number::Big { numerator, denominator, .. }
+            if numerator.len().max(denominator.len()) > MAX_NUMBER_BYTES =>
+        {
+            Err(Fault::Number)
+        }
+        _ => number.value().ok_or(Fault::Number),
+    }
+}
+
+impl Names {
+    /// Replaces a number by its term.
+    #[inline]
+    pub fn resolve(&self, terms: &Terms, name: &mut Term) -> Result<(), Fault> {
+        let Some(&term) = self.terms.get(name.index()) else {
+            return Err(Fault::UnknownTerm(name.index()));
+        };
+        if name.is_negated() && terms.sort(term) != Sort::BOOL {
+            return Err(Fault::NotBoolean);
+        }
+        *name = term.negated_if(name.is_negated());
+        Ok(())
+    }
+
+    /// Resolves every term that `for_each` visits.
+    #[inline]
+    pub fn resolve_all(
+        &self,
+        terms: &Terms,
+        for_each: impl FnOnce(&mut dyn FnMut(&mut Term)),
+    ) -> Result<(), Fault> {
+        let mut fault = None;
+        for_each(&mut |name| {
+            if let Err(found) = self.resolve(terms, name) {
+                fault.get_or_insert(found);
+            }
+        });
+        fault.map_or(Ok(()), Err)
+    }
+
+    fn sort(&self, name: Sort) -> Result<Sort, Fault> {
+        self.sorts.get(name.0 as usize).copied().ok_or(Fault::UnknownSort(name.0))
+    }
+
+    pub fn add_term(
+        &mut self,
+        terms: &mut Terms,
+        mut op: Op,
+        args: &mut [Term],
+    ) -> Result<(), Fault> {
+        if let Some(sort) = op.sort_mut() {
+            *sort = self.sort(*sort)?;
+        }
+        args.iter_mut().try_for_each(|arg| self.resolve(terms, arg))?;
+        self.terms.push(terms.make(op, args)?);
+        Ok(())
+    }
+
+    pub fn add_number(
+        &mut self,
+        terms: &mut Terms,
+        sort: Sort,
+        value: &Number,
+    ) -> Result<(), Fault> {
+        self.terms.push(terms.number(self.sort(sort)?, number_value(value)?)?);
+        Ok(())
+    }
+
+    pub fn add_word(&mut self, terms: &mut Terms, width: u32, value: &[u8]) -> Result<(), Fault> {
+        self.terms.push(terms.bit_vector(width, UBig::from_le_bytes(value))?);
+        Ok(())
+    }
+
+    pub fn add_sort(&mut self, terms: &mut Terms, mut kind: SortKind) -> Result<(), Fault> {
+        for part in kind.parts_mut() {
+            *part = self.sort(*part)?;
+        }
+        self.sorts.push(terms.make_sort(kind)?);
+        Ok(())
+    }
+}

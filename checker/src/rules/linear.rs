@@ -1,0 +1,108 @@
+//! The linear form of the difference between the two sides of an atom.
+//!
+//! Sums, products with a number and `to_real` are looked through. Every other term is an unknown.
+
+use super::FarkasError;
+use super::fraction::Fraction;
+use dashu_base::Gcd;
+use dashu_int::UBig;
+use dashu_ratio::RBig;
+use probant_format::{Op, Sort, Term, Terms};
+use std::collections::BTreeMap;
+
+/// The most memory that one coefficient, and all those met in one atom or one sum, may take.
+const MAX_COEFFICIENT_BYTES: usize = 1 << 20;
+const MAX_TOTAL_BYTES: usize = 1 << 28;
+
+/// Counts the memory of the coefficients that one computation makes.
+#[derive(Default)]
+pub(super) struct Meter(pub usize);
+
+impl Meter {
+    /// Adds `amount` to `total`.
+    #[inline]
+    pub fn add(&mut self, total: &mut Fraction, amount: &Fraction) -> Result<(), FarkasError> {
+        let before = total.bytes();
+        *total = total.plus(amount);
+        self.0 += total.bytes().saturating_sub(before);
+        let fits = total.bytes() <= MAX_COEFFICIENT_BYTES && self.0 <= MAX_TOTAL_BYTES;
+        if fits { Ok(()) } else { Err(FarkasError::TooLarge) }
+    }
+}
+
+/// `Σ coefficient·unknown + constant`, with no zero coefficient.
+pub(super) struct Form {
+    pub monomials: Vec<(Term, Fraction)>,
+    pub constant: Fraction,
+    /// Present if there are unknowns and all are integers.
+    pub rounded: Option<Rounded>,
+}
+
+/// The monomials of an integer form add up to a multiple of `g`, the greatest common divisor of
+/// the coefficients. These multiples of `g` may replace the constant.
+pub(super) struct Rounded {
+    /// The least that is not below the constant: for `form ≤ 0`.
+    pub up: Fraction,
+    /// The greatest that is not above it: for `form ≥ 0`.
+    pub down: Fraction,
+    /// The greatest that is below it: `form > 0` becomes `≥ 0`.
+    pub below: Fraction,
+}
+
+impl Form {
+    /// The form of `left − right`. Arguments have smaller indices than their terms, so going from
+    /// the greatest term down visits each shared subterm once, with its whole coefficient.
+    pub fn of_difference(terms: &Terms, left: Term, right: Term) -> Result<Form, FarkasError> {
+        let (mut monomials, mut constant) = (Vec::new(), Fraction::ZERO);
+        let mut meter = Meter::default();
+        let mut pending = BTreeMap::from([(left, Fraction::ONE)]);
+        meter.add(pending.entry(right).or_insert(Fraction::ZERO), &Fraction::MINUS_ONE)?;
+        let number = |term: Term| terms.as_number(term).cloned().map(Fraction::new);
+        while let Some((term, weight)) = pending.pop_last() {
+            if let Some(value) = number(term) {
+                meter.add(&mut constant, &weight.times(&value))?;
+                continue;
+            }
+            let mut pass = |arg: Term, weight: &Fraction| {
+                meter.add(pending.entry(arg).or_insert(Fraction::ZERO), weight)
+            };
+            match (terms.op(term), terms.args(term)) {
+                _ if weight.sign().is_eq() => {}
+                (Op::Add | Op::ToReal, args) => {
+                    args.iter().try_for_each(|&arg| pass(arg, &weight))?
+                }
+                (Op::Mul, &[a, b]) => match (number(a), number(b)) {
+                    (Some(factor), _) => pass(b, &weight.times(&factor))?,
+                    (_, Some(factor)) => pass(a, &weight.times(&factor))?,
+                    _ => monomials.push((term, weight)),
+                },
+                _ => monomials.push((term, weight)),
+            }
+        }
+        let integral = monomials.iter().all(|(unknown, _)| terms.sort(*unknown) == Sort::INT);
+        let rounded = (integral && !monomials.is_empty()).then(|| round(&monomials, &constant));
+        Ok(Form { monomials, constant, rounded })
+    }
+
+    pub fn bytes(&self) -> usize {
+        let coefficients = self.monomials.iter().map(|(_, coefficient)| coefficient.bytes());
+        size_of::<Form>() + 4 * self.constant.bytes() + coefficients.sum::<usize>()
+    }
+}
+
+fn round(monomials: &[(Term, Fraction)], constant: &Fraction) -> Rounded {
+    let (mut top, mut bottom) = (UBig::ZERO, UBig::ONE);
+    for (_, coefficient) in monomials {
+        let coefficient = coefficient.exact();
+        top = top.gcd(coefficient.numerator());
+        bottom *= coefficient.denominator() / (&bottom).gcd(coefficient.denominator());
+    }
+    let divisor = RBig::from_parts(top.into(), bottom);
+    let steps = &*constant.exact() / &divisor;
+    let up = &divisor * steps.ceil();
+    Rounded {
+        below: Fraction::new(&up - &divisor),
+        down: Fraction::new(divisor * steps.floor()),
+        up: Fraction::new(up),
+    }
+}

@@ -1,0 +1,197 @@
+//! Replays a certificate against an SMT-LIB script, which it reads up to one query at a time.
+//!
+//! Invariant: every live clause holds in each model of the assertions assumed since the last
+//! `Forget`, and unless `is_stale` is set all of those are live.
+
+use crate::Fault;
+use crate::checker::{Answer, Conclusion};
+use crate::clauses::Clauses;
+use crate::evaluate::Evaluator;
+use crate::names::Names;
+use crate::rules::{self, Classes, Propagation, Sums};
+use probant_format::smtlib::{Command, Error, Script};
+use probant_format::{ClauseId, Model, Rule, Sort, Step, Term, Terms, Verdict};
+use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+#[derive(Default)]
+pub(crate) struct ScriptReplay {
+    pub script: Script,
+    /// The first query that was too malformed to get a verdict.
+    pub lost_query: Option<Box<Error>>,
+    terms: Terms,
+    /// Whether the script stands at a query that has no verdict yet.
+    at_query: bool,
+    proved: Proved,
+}
+
+/// All that `Forget` drops.
+#[derive(Default)]
+struct Proved {
+    names: Names,
+    clauses: Clauses,
+    propagation: Propagation,
+    classes: Classes,
+    sums: Sums,
+    /// The position and serial of the newest assumed assertion. Assertions form a stack, so the
+    /// older ones are live as long as this one is.
+    newest_assumed: Option<(usize, u64)>,
+    is_stale: bool,
+    /// The positions of the assumed assertions that have names. They belong to every core.
+    named: BTreeSet<u32>,
+}
+
+impl ScriptReplay {
+    /// Starts again, on this text.
+    pub fn take_whole(&mut self, text: Arc<Vec<u8>>) {
+        *self = ScriptReplay { script: Script::whole(text), ..ScriptReplay::default() };
+    }
+
+    /// Reads on to the next query, unless one is open. False if the text so far holds none.
+    pub fn reach_query(&mut self) -> bool {
+        while !self.at_query {
+            match self.script.next(&mut self.terms) {
+                None => return false,
+                Some(Ok(Command::CheckSat)) => self.open_query(),
+                Some(Err(error)) if error.lost_query => {
+                    self.lost_query.get_or_insert(error.into());
+                }
+                Some(_) => {}
+            }
+        }
+        true
+    }
+
+    fn open_query(&mut self) {
+        self.at_query = true;
+        if let Some((position, serial)) = self.proved.newest_assumed {
+            let live = self.script.assertions().get(position);
+            self.proved.is_stale |= live.is_none_or(|assertion| assertion.serial != serial);
+        }
+    }
+
+    /// The memory that terms and clauses take, roughly.
+    pub fn bytes(&self) -> usize {
+        self.terms.bytes() + size_of::<Term>() * self.proved.clauses.size()
+    }
+
+    pub fn step(&mut self, step: &mut Step) -> Result<Option<Conclusion>, Fault> {
+        if !self.reach_query() {
+            return Err(Fault::NoQuery);
+        }
+        let (terms, names) = (&mut self.terms, &mut self.proved.names);
+        match step {
+            Step::Derive { slot, rule } => self.derive(*slot, rule)?,
+            Step::Delete(slots) => self.proved.clauses.delete(slots)?,
+            Step::Term { op, args } => names.add_term(terms, *op, args)?,
+            Step::Number { sort, value } => names.add_number(terms, *sort, value)?,
+            Step::BitVector { width, value } => names.add_word(terms, *width, value)?,
+            Step::Sort(kind) => names.add_sort(terms, kind.clone())?,
+            Step::Forget => {
+                self.proved = Proved::default();
+                self.script.compact(terms);
+            }
+            Step::Verdict { digest, .. } if *digest != self.script.digest() => {
+                return Err(Fault::Digest);
+            }
+            Step::Verdict { verdict, .. } => return self.conclude(verdict).map(Some),
+        }
+        Ok(None)
+    }
+
+    fn derive(&mut self, slot: ClauseId, rule: &mut Rule) -> Result<(), Fault> {
+        let Proved { names, clauses, propagation, classes, sums, .. } = &mut self.proved;
+        let terms = &mut self.terms;
+        names.resolve_all(terms, |resolve| rule.for_each_term(resolve))?;
+        match rule {
+            Rule::Rup { clause, hints } => {
+                propagation.reserve(terms.count());
+                propagation.rup(clauses, literals(terms, clause)?, hints)?;
+                clauses.insert(slot, clause)
+            }
+            Rule::Rat { .. } => Err(Fault::OnlyDimacs),
+            Rule::Assume { position } => self.assume(slot, *position),
+            Rule::Define { term, index } => {
+                clauses.insert(slot, &rules::define(terms, *term, *index)?)
+            }
+            Rule::Farkas { clause, units, multipliers } => {
+                let hypotheses = rules::hypotheses(clauses, literals(terms, clause)?, units)?;
+                sums.farkas(terms, &hypotheses, multipliers)?;
+                clauses.insert(slot, clause)
+            }
+            Rule::Congruence { clause, units, pairs } => {
+                let hypotheses = rules::hypotheses(clauses, literals(terms, clause)?, units)?;
+                classes.congruence(terms, &hypotheses, pairs)?;
+                clauses.insert(slot, clause)
+            }
+            Rule::Evaluate { term } => clauses.insert(slot, &[rules::evaluate(terms, *term)?]),
+        }
+    }
+
+    fn assume(&mut self, slot: ClauseId, position: u32) -> Result<(), Fault> {
+        let missing = Fault::NoFormula(position);
+        let assertion = self.script.assertions().get(position as usize).ok_or(missing.clone())?;
+        let assumed = Some((position as usize, assertion.serial));
+        self.proved.newest_assumed = self.proved.newest_assumed.max(assumed);
+        self.proved.named.extend(assertion.name.is_some().then_some(position));
+        self.proved.clauses.insert(slot, &[assertion.term.ok_or(missing)?])
+    }
+
+    fn conclude(&mut self, verdict: &mut Verdict) -> Result<Conclusion, Fault> {
+        self.at_query = false;
+        match verdict {
+            Verdict::Unknown => Ok(None),
+            Verdict::Assignment(_) => Err(Fault::OnlyDimacs),
+            Verdict::Sat(model) => {
+                self.check_model(model)?;
+                Ok(Some((Answer::Sat, Vec::new())))
+            }
+            Verdict::Unsat { clause, core } => {
+                self.check_refutation(*clause, core)?;
+                core.extend(&self.proved.named);
+                core.sort_unstable();
+                core.dedup();
+                Ok(Some((Answer::Unsat, std::mem::take(core))))
+            }
+        }
+    }
+
+    /// The formula at a position of the live assertions followed by the assumptions.
+    fn formula(&self, position: usize) -> Result<Term, Fault> {
+        let assertions = self.script.assertions();
+        let formula = match assertions.get(position) {
+            Some(assertion) => assertion.term,
+            None => self.script.assumptions().get(position - assertions.len()).copied(),
+        };
+        formula.ok_or(Fault::NoFormula(position as u32))
+    }
+
+    fn check_model(&self, model: &mut Model) -> Result<(), Fault> {
+        self.proved.names.resolve_all(&self.terms, |resolve| model.for_each_term(resolve))?;
+        let mut evaluator = Evaluator::new(&self.terms, model)?;
+        for position in 0..self.script.assertions().len() + self.script.assumptions().len() {
+            if evaluator.value(&self.terms, self.formula(position)?)? != true.into() {
+                return Err(Fault::FalseFormula(position));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_refutation(&self, clause: ClauseId, core: &[u32]) -> Result<(), Fault> {
+        if self.proved.is_stale {
+            return Err(Fault::StaleAssumption);
+        }
+        let formulas = core.iter().map(|&position| self.formula(position as usize));
+        let formulas: FxHashSet<Term> = formulas.collect::<Result<_, _>>()?;
+        let is_false = |&literal: &Term| literal == Term::FALSE || formulas.contains(&!literal);
+        let stray = self.proved.clauses.get(clause)?.iter().position(|literal| !is_false(literal));
+        stray.map_or(Ok(()), |position| Err(Fault::OutsideCore(position)))
+    }
+}
+
+/// A clause that a step states, if all its terms are Boolean.
+fn literals<'a>(terms: &Terms, clause: &'a [Term]) -> Result<&'a [Term], Fault> {
+    let boolean = clause.iter().all(|&literal| terms.sort(literal) == Sort::BOOL);
+    if boolean { Ok(clause) } else { Err(Fault::NotBoolean) }
+}
