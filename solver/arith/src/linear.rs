@@ -1,0 +1,130 @@
+//! The general solver: simplex for the reals, then the search for integers.
+//!
+//! Invariant: whenever `propagate` has succeeded without being stopped, the simplex holds a
+//! solution over the reals of every literal delivered so far.
+
+use crate::atoms::{Atoms, Bound};
+use crate::integer::Integers;
+use crate::simplex::{Farkas, Outcome, Propagator, Simplex, Time};
+use probant_base::{Conflict, Implied, Lemma, Lit, Proof, Requests, Search, Stats, Var};
+use probant_format::ClauseId;
+use probant_number::{Delta, Rational};
+
+pub struct Linear {
+    pub simplex: Simplex,
+    propagator: Propagator,
+    integers: Integers,
+    farkas: Farkas,
+    /// When each decision level opened.
+    levels: Vec<Time>,
+    conflicts: u64,
+}
+
+impl Linear {
+    pub fn new(seed: u64) -> Linear {
+        Linear {
+            simplex: Simplex::new(seed),
+            propagator: Propagator::default(),
+            integers: Integers::default(),
+            farkas: Farkas::default(),
+            levels: Vec::new(),
+            conflicts: 0,
+        }
+    }
+
+    pub fn report(&self, stats: &mut Stats) {
+        stats.add("arith-conflicts", self.conflicts);
+        stats.add("arith-propagations", self.propagator.propagations);
+        stats.add("arith-explanations", self.propagator.explanations);
+        stats.add("arith-propagation-ticks", self.propagator.ticks);
+        self.simplex.report(stats);
+        self.integers.report(stats);
+    }
+
+    #[inline]
+    pub fn push_level(&mut self) {
+        self.levels.push(self.simplex.bounds.now());
+    }
+
+    pub fn backtrack(&mut self, level: u32) {
+        if let Some(&time) = self.levels.get(level as usize) {
+            self.levels.truncate(level as usize);
+            self.simplex.undo(time);
+            self.propagator.undo(time);
+        }
+    }
+
+    pub fn propagate(
+        &mut self,
+        atoms: &Atoms,
+        assigned: &[Lit],
+        search: &mut Search<'_>,
+    ) -> Result<(), Conflict> {
+        self.simplex.grow();
+        let start = self.simplex.bounds.now();
+        let bounds = assigned.iter().filter_map(|&lit| atoms.bound(lit));
+        if !self.accept(atoms, bounds) {
+            let solver = (atoms, &self.simplex.bounds);
+            return Err(Conflict(self.farkas.conclude(solver, search.proof, search.lemma)));
+        }
+        if crate::tune(2, 1) == 1 {
+            self.propagator.run(&self.simplex, atoms, start, search);
+        }
+        Ok(())
+    }
+
+    /// Adds bounds and solves. Returns false with the reason in `farkas` if there is no solution.
+    fn accept(&mut self, atoms: &Atoms, bounds: impl Iterator<Item = Bound>) -> bool {
+        for bound in bounds {
+            let target = (atoms.variable(bound), bound.side());
+            if let Err(opposite) = self.simplex.restrict(target, atoms.limit(bound), bound) {
+                self.farkas.start(Delta::ZERO);
+                self.farkas.assume(bound, Rational::ONE);
+                self.farkas.assume(opposite, Rational::ONE);
+                return false;
+            }
+        }
+        let Outcome::Infeasible(variable, side) = self.simplex.solve() else { return true };
+        self.conflicts += 1;
+        self.simplex.blame(variable, side, &mut self.farkas);
+        false
+    }
+
+    pub fn explain(&mut self, atoms: &Atoms, implied: Implied, search: &mut Search) -> ClauseId {
+        self.propagator.blame(&self.simplex, atoms, implied.token, &mut self.farkas);
+        self.farkas.conclude((atoms, &self.simplex.bounds), search.proof, search.lemma)
+    }
+
+    /// The value of an atom in the current solution, unless that lies between its two bounds.
+    pub fn phase(&self, atoms: &Atoms, atom: Var) -> Option<bool> {
+        let bound = atoms.bound(atom.positive())?;
+        let variable = atoms.variable(bound);
+        if !self.simplex.knows(variable) || crate::tune(3, 1) == 0 {
+            return None;
+        }
+        let value = self.simplex.value(variable);
+        let holds = |bound: Bound| !bound.side().exceeds(&value, atoms.limit(bound));
+        if holds(bound) { Some(true) } else { holds(!bound).then_some(false) }
+    }
+
+    /// With every atom assigned: finds integer values, or requests what excludes the solution.
+    pub fn final_check(
+        &mut self,
+        atoms: &Atoms,
+        proof: &mut Proof,
+        requests: &mut Requests,
+    ) -> Result<(), String> {
+        self.simplex.grow();
+        if !self.accept(atoms, std::iter::empty()) {
+            let mut lemma = Vec::new();
+            let id = self.farkas.conclude((atoms, &self.simplex.bounds), proof, &mut lemma);
+            let terms = lemma.iter().filter_map(|&lit| Some(atoms.term(atoms.bound(lit)?)));
+            requests.lemmas.push(Lemma { clause: terms.collect(), id });
+        } else if self.simplex.is_solved() {
+            self.integers.check(&mut self.simplex, atoms, proof, requests);
+        } else {
+            return Err("stopped".to_owned());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,157 @@
+//! The tableau: every unknown as a combination of the non-basic variables.
+//!
+//! This is the inverse of the basis, as in the revised simplex method. A slack has no stored row:
+//! its row is the sum of its unknowns' rows, made when needed. So a pivot costs the same however
+//! many atoms there are. The variable that leaves the basis takes the slot of the one that enters.
+//!
+//! Invariant: a column counts exactly the rows with an entry in its slot, and lists all of them.
+//! It may also list rows that have lost the entry, and list a row twice, until it is next read.
+
+mod combine;
+mod row;
+mod whole;
+
+use crate::variables::Variable;
+use combine::{Workspace, magnitude};
+use probant_number::Rational;
+use smallvec::SmallVec;
+
+pub use combine::Cell;
+pub use row::Row;
+pub use whole::Slot;
+
+#[derive(Clone, Default)]
+struct Column {
+    rows: SmallVec<[Variable; 4]>,
+    count: u32,
+}
+
+#[derive(Default)]
+struct Columns(Vec<Column>);
+
+impl Columns {
+    #[inline]
+    fn enter(&mut self, slot: Slot, row: Variable) {
+        let column = &mut self.0[slot as usize];
+        column.rows.push(row);
+        column.count += 1;
+    }
+
+    #[inline]
+    fn leave(&mut self, slot: Slot) {
+        self.0[slot as usize].count -= 1;
+    }
+}
+
+/// Rows and slots are both numbered like the variables; those of slacks stay empty.
+#[derive(Default)]
+pub struct Tableau {
+    rows: Vec<Row>,
+    columns: Columns,
+    workspace: Workspace,
+    /// By row, and false between uses.
+    seen: Vec<bool>,
+    /// Entries read by row operations: a measure of effort.
+    pub ticks: u64,
+}
+
+impl Tableau {
+    /// Adds the next variable. An unknown starts as non-basic, in the slot of its own number.
+    pub fn push(&mut self, is_unknown: bool) {
+        let number = self.rows.len() as u32;
+        self.columns.0.push(Column::default());
+        self.seen.push(false);
+        if is_unknown {
+            self.rows.push(Row::unit(number));
+            self.columns.enter(number, Variable(number));
+        } else {
+            self.rows.push(Row::default());
+        }
+    }
+
+    #[inline]
+    pub fn row(&self, unknown: Variable) -> &Row {
+        &self.rows[unknown.index()]
+    }
+
+    /// How many unknowns depend on `slot`.
+    #[inline]
+    pub fn height(&self, slot: Slot) -> u32 {
+        self.columns.0[slot as usize].count
+    }
+
+    /// Writes to `row` the row of a sum of unknowns with integer coefficients.
+    pub fn express(&mut self, sum: &[(Variable, Rational)], row: &mut Row) {
+        match sum {
+            [(unknown, factor)] if factor.is_one() => match (&mut *row, self.row(*unknown)) {
+                (Row::Small(copy), Row::Small(cells)) => {
+                    copy.entries.clone_from(&cells.entries);
+                    copy.denominator = cells.denominator;
+                }
+                (_, original) => *row = original.clone(),
+            },
+            _ => self.workspace.sum(&self.rows, sum, row),
+        }
+        self.ticks += (sum.len() + row.len()) as u64;
+    }
+
+    /// Writes to `cells` the entries of a column.
+    pub fn column(&mut self, slot: Slot, cells: &mut Vec<Cell>) {
+        cells.clear();
+        let listed = &mut self.columns.0[slot as usize].rows;
+        for &row in listed.iter() {
+            if !self.seen[row.index()]
+                && let Some(position) = self.rows[row.index()].position(slot)
+            {
+                self.seen[row.index()] = true;
+                cells.push(Cell { row, position: position as u32 });
+            }
+        }
+        self.ticks += listed.len() as u64;
+        listed.truncate(cells.len());
+        for (kept, cell) in listed.iter_mut().zip(cells.iter()) {
+            *kept = cell.row;
+            self.seen[cell.row.index()] = false;
+        }
+    }
+
+    #[inline]
+    pub fn coefficient(&self, cell: Cell) -> Rational {
+        self.row(cell.row).coefficient(cell.position as usize)
+    }
+
+    /// Replaces a non-basic variable with `solved`, its row from [`Row::solve_for`]. `cells` is
+    /// its column, and is left in no particular state.
+    pub fn substitute(&mut self, solved: &Row, cells: &mut Vec<Cell>) {
+        let small = match solved {
+            Row::Small(solved) => Some((solved, magnitude(solved))),
+            Row::Big(_) => None,
+        };
+        let mut widened = None;
+        for &cell in cells.iter() {
+            let (row, columns) = (&mut self.rows[cell.row.index()], &mut self.columns);
+            let work = (row.len() + solved.len()) as u64;
+            self.ticks += work;
+            if !small.is_some_and(|it| self.workspace.substitute_small(row, cell, it, columns)) {
+                let solved = widened.get_or_insert_with(|| solved.widened());
+                self.workspace.substitute_big(row, cell, solved, columns);
+                self.ticks += 16 * work;
+            }
+        }
+        for slot in solved.slots() {
+            let column = &self.columns.0[slot as usize];
+            if column.rows.len() > 4 * column.count as usize + 32 {
+                self.column(slot, cells);
+            }
+        }
+    }
+
+    /// Drops a column, as if its variable were zero. `cells` is a buffer.
+    pub fn erase(&mut self, slot: Slot, cells: &mut Vec<Cell>) {
+        self.column(slot, cells);
+        for cell in cells {
+            self.rows[cell.row.index()].remove(cell.position as usize);
+        }
+        self.columns.0[slot as usize] = Column::default();
+    }
+}
