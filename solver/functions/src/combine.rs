@@ -4,34 +4,37 @@
 //! are different classes of one value unless a function or a disequality tells them apart. Only
 //! where that fails is an equality split on, which is right for theories that are not convex too.
 
+use crate::arrays::Arrays;
 use crate::graph::{Graph, Node};
 use crate::nodes::Nodes;
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use probant_base::Build;
-use probant_format::{Op, SortKind, Term, Terms};
+use probant_format::{Op, Sort, SortKind, Term, Terms};
 use rustc_hash::{FxHashMap, FxHasher};
 use std::hash::{Hash, Hasher};
+
+const UNKNOWN: Term = Term(u32::MAX);
 
 /// A candidate model: a value for every known term.
 pub struct Valuation<'a> {
     pub graph: &'a Graph,
     pub nodes: &'a Nodes,
-    /// By node. Arrays get theirs from the array solver.
+    /// By node. An array has `UNKNOWN` unless `add_arrays` has given it a value.
     pub values: Vec<Term>,
 }
 
 impl<'a> Valuation<'a> {
     /// Each class of a declared sort is an element of its own.
     pub fn new(graph: &'a Graph, nodes: &'a Nodes, terms: &mut Terms, shared: &[Term]) -> Self {
-        let mut values = vec![Term::FALSE; nodes.count()];
+        let mut values = vec![UNKNOWN; nodes.count()];
         let mut elements = FxHashMap::default();
         for (node, term) in nodes.iter() {
             let (root, sort) = (graph.root(node), terms.sort(term));
-            if root == Node::TRUE {
-                values[node.index()] = Term::TRUE;
+            if sort == Sort::BOOL {
+                values[node.index()] = Term::from(root == Node::TRUE);
             } else if matches!(terms.kind(sort), SortKind::Declared { .. }) {
-                if values[root.index()] == Term::FALSE {
+                if values[root.index()] == UNKNOWN {
                     let count: &mut u32 = elements.entry(sort).or_default();
                     values[root.index()] = terms.app(Op::Element(sort, *count), &[]);
                     *count += 1;
@@ -55,6 +58,27 @@ impl<'a> Valuation<'a> {
         self.graph.root(self.nodes.of(term))
     }
 
+    /// Whether an application stands for all that are congruent to it.
+    pub fn is_representative(&self, term: Term) -> bool {
+        self.graph.is_representative(self.nodes.of(term))
+    }
+
+    /// Gives values to the arrays that a function or a disequality can tell apart.
+    pub fn add_arrays(&mut self, terms: &mut Terms, arrays: &mut Arrays) {
+        let (graph, nodes) = (self.graph, self.nodes);
+        let compared = graph.disequalities().iter().flat_map(|disequality| disequality.sides);
+        let compared = compared.chain(graph.true_distincts().flatten());
+        let mut observed: Vec<Term> = compared.filter_map(|node| nodes.term(node)).collect();
+        for &term in &nodes.applications {
+            if matches!(terms.op(term), Op::Apply(_)) {
+                observed.extend(terms.args(term).iter().chain([&term]));
+            }
+        }
+        for term in observed {
+            self.values[nodes.of(term).index()] = arrays.value(terms, self, term);
+        }
+    }
+
     /// Finds the edges of the proof forest whose ends the other theories do not hold equal.
     pub fn check_classes(&self, splits: &mut Vec<[Term; 2]>) {
         for &term in &self.nodes.shared {
@@ -72,13 +96,14 @@ impl<'a> Valuation<'a> {
         let term = |node: Node| self.nodes.term(node).expect("only whole terms are compared");
         for disequality in self.graph.disequalities() {
             let [left, right] = disequality.sides;
-            if self.values[left.index()] == self.values[right.index()] {
+            let value = self.values[left.index()];
+            if value == self.values[right.index()] && value != UNKNOWN {
                 splits.push([term(left), term(right)]);
             }
         }
         for arguments in self.graph.true_distincts() {
             let mut holders = FxHashMap::default();
-            for node in arguments {
+            for node in arguments.filter(|node| self.values[node.index()] != UNKNOWN) {
                 let earlier = holders.insert(self.values[node.index()], node);
                 splits.extend(earlier.map(|earlier| [term(earlier), term(node)]));
             }
@@ -110,7 +135,7 @@ impl<'a> Valuation<'a> {
         for &term in &self.nodes.applications {
             let op = terms.op(term);
             if matches!(op, Op::Select | Op::Store | Op::ConstArray(_) | Op::Diff)
-                || !self.graph.is_representative(self.nodes.of(term))
+                || !self.is_representative(term)
             {
                 continue;
             }

@@ -7,27 +7,36 @@
 
 #![forbid(unsafe_code)]
 
+mod arrays;
 mod combine;
+mod explanation;
 mod graph;
 mod model;
 mod nodes;
 
+pub use arrays::rewrite;
+
+use arrays::Arrays;
 use combine::Valuation;
-use graph::{Explainer, Graph, Node};
+use explanation::Reasons;
+use graph::{Graph, Node};
 use nodes::Nodes;
 use probant_base::{
     Build, Conflict, Implied, Lit, Options, Proof, Requests, Rewrite, Search, Stats, Theory,
 };
 use probant_format::{ClauseId, Model, Op, Rule, Term};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::hash_map::Entry;
 
 pub struct Functions {
     graph: Graph,
     nodes: Nodes,
-    explainer: Explainer,
+    reasons: Reasons,
     /// The atom that equates two nodes, the smaller first.
     equalities: FxHashMap<[Node; 2], Term>,
+    /// The array equalities whose extensionality lemma has been requested.
+    witnessed: FxHashSet<Term>,
+    array_lemmas: u64,
     conflicts: u64,
     splits: u64,
 }
@@ -37,8 +46,10 @@ impl Functions {
         Functions {
             graph: Graph::new(),
             nodes: Nodes::new(),
-            explainer: Explainer::default(),
+            reasons: Reasons::default(),
             equalities: FxHashMap::default(),
+            witnessed: FxHashSet::default(),
+            array_lemmas: 0,
             conflicts: 0,
             splits: 0,
         }
@@ -48,6 +59,8 @@ impl Functions {
         stats.add("congruence-merges", self.graph.merges);
         stats.add("congruence-conflicts", self.conflicts);
         stats.add("shared-equalities", self.splits);
+        stats.add("array-lemmas", self.array_lemmas);
+        stats.add("array-witnesses", self.witnessed.len() as u64);
     }
 
     /// Takes a positive equality, `distinct` or Boolean application that `lit` will stand for.
@@ -86,6 +99,7 @@ impl Functions {
                 self.add_boolean(atom, lit);
             }
         }
+        self.reasons.name(lit, atom);
         None
     }
 
@@ -96,6 +110,7 @@ impl Functions {
 
     /// Gives its literal to a Boolean argument that was reported as foreign.
     pub fn add_boolean(&mut self, term: Term, lit: Lit) {
+        self.reasons.name(lit, term);
         self.nodes.add_boolean(&mut self.graph, term, lit);
     }
 
@@ -119,25 +134,35 @@ impl Functions {
         values: &[Term],
         requests: &mut Requests,
     ) -> Result<(), String> {
-        if !self.nodes.arrays.is_empty() {
-            return Err("arrays are not supported yet".to_owned());
-        }
-        if values.is_empty() {
+        let has_arrays = !self.nodes.arrays.is_empty();
+        if values.is_empty() && !has_arrays {
             return Ok(());
         }
-        let valuation = Valuation::new(&self.graph, &self.nodes, &mut proof.terms, values);
-        let mut splits = Vec::new();
+        let mut valuation = Valuation::new(&self.graph, &self.nodes, &mut proof.terms, values);
+        let (mut splits, mut unwitnessed) = (Vec::new(), Vec::new());
         valuation.check_classes(&mut splits);
+        valuation.check_disequalities(&mut splits);
+        if splits.is_empty() && has_arrays {
+            let mut arrays = Arrays::default();
+            let lemmas = arrays.check(proof, &valuation, &mut self.reasons)?;
+            if !lemmas.is_empty() {
+                self.array_lemmas += lemmas.len() as u64;
+                requests.lemmas.extend(lemmas);
+                return Ok(());
+            }
+            valuation.add_arrays(&mut proof.terms, &mut arrays);
+            valuation.check_disequalities(&mut unwitnessed);
+        }
         if splits.is_empty() {
-            valuation.check_disequalities(&mut splits);
             valuation.check_functions(&proof.terms, &mut splits);
         }
         self.splits += splits.len() as u64;
-        for [left, right] in splits {
-            let mut sides = [self.nodes.of(left), self.nodes.of(right)];
-            sides.sort_unstable();
-            let known = self.equalities.get(&sides).copied();
-            requests.splits.push(known.unwrap_or_else(|| proof.terms.equal(left, right)));
+        requests.splits.extend(splits.into_iter().map(|sides| self.equality(proof, sides)));
+        for sides in unwitnessed {
+            let equality = self.equality(proof, sides);
+            if self.witnessed.insert(equality) {
+                requests.lemmas.push(proof.definition(equality, 0));
+            }
         }
         Ok(())
     }
@@ -145,23 +170,21 @@ impl Functions {
     /// Adds tables for functions, arrays, constants of declared sorts and division by zero, after
     /// a `final_check` with the same `values` has requested nothing.
     pub fn model(&mut self, proof: &mut Proof, values: &[Term], model: &mut Model) {
-        let valuation = Valuation::new(&self.graph, &self.nodes, &mut proof.terms, values);
-        model::write_tables(&valuation, &proof.terms, model);
+        let mut valuation = Valuation::new(&self.graph, &self.nodes, &mut proof.terms, values);
+        let mut arrays = Arrays::default();
+        if !self.nodes.arrays.is_empty() {
+            let lemmas = arrays.check(proof, &valuation, &mut self.reasons);
+            assert!(lemmas.is_ok_and(|lemmas| lemmas.is_empty()), "the final check has passed");
+            valuation.add_arrays(&mut proof.terms, &mut arrays);
+        }
+        model::write_tables(&valuation, &mut arrays, &mut proof.terms, model);
     }
 
-    /// Hands the explainer's clause to the engine, and proves it.
-    fn prove(&mut self, search: &mut Search<'_>) -> ClauseId {
-        search.lemma.extend_from_slice(&self.explainer.clause);
-        if !search.proof.is_on() {
-            return Proof::NONE;
-        }
-        self.explainer.congruences.sort_unstable_by_key(|&(time, ..)| time);
-        let whole = |&(_, left, right): &(u32, Node, Node)| {
-            Some((self.nodes.term(left)?, self.nodes.term(right)?))
-        };
-        let pairs = self.explainer.congruences.iter().filter_map(whole).collect();
-        let clause = search.lemma_terms();
-        search.proof.derive(Rule::Congruence { clause, units: Vec::new(), pairs })
+    /// The equality of two known terms, the way round in which it is an atom if it is one.
+    fn equality(&self, proof: &mut Proof, [left, right]: [Term; 2]) -> Term {
+        let mut sides = [self.nodes.of(left), self.nodes.of(right)];
+        sides.sort_unstable();
+        self.equalities.get(&sides).copied().unwrap_or_else(|| proof.terms.equal(left, right))
     }
 }
 
@@ -184,13 +207,13 @@ impl Theory for Functions {
     fn propagate(&mut self, assigned: &[Lit], search: &mut Search<'_>) -> Result<(), Conflict> {
         self.graph.propagate(assigned, search.values, search.implied).map_err(|violated| {
             self.conflicts += 1;
-            self.explainer.conflict(&self.graph, violated);
-            Conflict(self.prove(search))
+            self.reasons.explainer.conflict(&self.graph, violated);
+            Conflict(self.reasons.prove(&self.nodes, search))
         })
     }
 
     fn explain(&mut self, implied: Implied, search: &mut Search<'_>) -> ClauseId {
-        self.explainer.implication(&self.graph, implied);
-        self.prove(search)
+        self.reasons.explainer.implication(&self.graph, implied);
+        self.reasons.prove(&self.nodes, search)
     }
 }

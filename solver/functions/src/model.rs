@@ -1,16 +1,23 @@
 //! The tables of a model, from a valuation that has passed every check.
 
+use crate::arrays::Arrays;
 use crate::combine::Valuation;
 use probant_format::{Function, Model, Op, SortKind, Table, Term, Terms};
 use rustc_hash::FxHashMap;
 
-pub fn write_tables(valuation: &Valuation<'_>, terms: &Terms, model: &mut Model) {
+pub fn write_tables(
+    valuation: &Valuation<'_>,
+    arrays: &mut Arrays,
+    terms: &mut Terms,
+    model: &mut Model,
+) {
     for (_, term) in valuation.nodes.iter() {
         let kind = terms.kind(terms.sort(term));
         if let (Op::Apply(symbol), []) = (terms.op(term), terms.args(term))
             && matches!(kind, SortKind::Declared { .. } | SortKind::Array { .. })
         {
-            let (function, default) = (Function::Symbol(symbol), valuation.value(term));
+            let (function, default) =
+                (Function::Symbol(symbol), arrays.value(terms, valuation, term));
             model.tables.push(Table { function, rows: Vec::new(), default });
         }
     }

@@ -52,6 +52,12 @@ impl Explainer {
         self.finish(graph, u32::MAX);
     }
 
+    pub fn equalities(&mut self, graph: &Graph, pairs: impl Iterator<Item = [Node; 2]>) {
+        self.start(graph);
+        self.pending.extend(pairs);
+        self.finish(graph, u32::MAX);
+    }
+
     pub fn implication(&mut self, graph: &Graph, implied: Implied) {
         self.start(graph);
         self.include(implied.lit);
