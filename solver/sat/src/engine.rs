@@ -1,0 +1,184 @@
+//! The engine's interface and its main loop.
+
+use crate::formula::{Context, Formula};
+use crate::search::{Incoming, Searcher};
+use probant_base::{Lit, Options, Proof, Stats, Stop, Theory, Var};
+use probant_format::{ClauseId, Term};
+
+/// The stop signal is read once in this many steps of the main loop.
+const STEPS_PER_POLL: u32 = 32;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// Every variable that is not eliminated has a value, and the theory has seen no conflict.
+    Sat,
+    /// The theory had requests at a restart.
+    Paused,
+    Stopped,
+    /// `id` proves the clause of the negations of `failed`, which are assumptions. It stays valid,
+    /// and the caller must not delete it.
+    Unsat {
+        failed: Vec<Lit>,
+        id: ClauseId,
+    },
+}
+
+/// An incremental CDCL solver that logs its reasoning to a [`Proof`].
+///
+/// Variables and clauses may be added between any two calls of [`Engine::solve`], which goes on
+/// from the trail that it left. All calls must get the same proof, and the same theory from the
+/// first call that gets one; a theory may first be given only at level 0.
+pub struct Engine {
+    formula: Formula,
+    searcher: Searcher,
+    incoming: Incoming,
+}
+
+impl Engine {
+    pub fn new(_options: &Options) -> Engine {
+        let (formula, searcher, incoming) = Default::default();
+        Engine { formula, searcher, incoming }
+    }
+
+    /// A variable that stands for `term` in the proof.
+    #[inline]
+    pub fn new_var(&mut self, term: Term) -> Var {
+        let var = self.formula.new_var(term);
+        self.searcher.phases.grow(self.formula.var_count());
+        var
+    }
+
+    pub fn var_count(&self) -> usize {
+        self.formula.var_count()
+    }
+
+    #[inline]
+    pub fn term(&self, lit: Lit) -> Term {
+        self.formula.term(lit)
+    }
+
+    /// Sends the assignments of `var` to the theory, including the one it has, and freezes it.
+    pub fn mark_atom(&mut self, var: Var) {
+        self.freeze(var);
+        if !std::mem::replace(&mut self.formula.roles[var].atom, true) {
+            self.searcher.link.note_new_atom(&self.formula, var);
+        }
+    }
+
+    /// Keeps `var` from being eliminated, so that the search gives it a value.
+    pub fn freeze(&mut self, var: Var) {
+        self.formula.roles[var].frozen = true;
+    }
+
+    /// Makes `lit` the value to try next for its variable.
+    pub fn set_phase(&mut self, lit: Lit) {
+        self.searcher.phases.set(lit);
+    }
+
+    /// Adds a clause that `id` proves; the engine deletes that proof when it is done with it.
+    /// The clause may be empty, repeat literals, or be unit or false under the trail.
+    #[inline]
+    pub fn add_clause(&mut self, lits: &[Lit], id: ClauseId) {
+        self.add(lits, id, None);
+    }
+
+    /// Like [`Engine::add_clause`], for a clause that may be forgotten when it is not used.
+    pub fn add_lemma(&mut self, lits: &[Lit], id: ClauseId) {
+        self.add(lits, id, Some((lits.len() as u32).saturating_sub(1)));
+    }
+
+    #[inline]
+    fn add(&mut self, lits: &[Lit], id: ClauseId, glue: Option<u32>) {
+        // Indexing also rejects unknown variables, which propagation relies on.
+        for lit in lits {
+            self.formula.roles[lit.var()].retry_subsumption = true;
+        }
+        self.incoming.push(&mut self.formula, lits, id, glue);
+    }
+
+    /// Searches for an assignment that satisfies the clauses, the theory and `assumptions`.
+    pub fn solve(
+        &mut self,
+        proof: &mut Proof,
+        theory: Option<&mut dyn Theory>,
+        assumptions: &[Lit],
+        stop: &Stop,
+    ) -> Status {
+        let context = &mut Context { proof, theory: theory.map(|theory| theory as _) };
+        assumptions.iter().for_each(|lit| self.freeze(lit.var()));
+        if !self.formula.is_refuted() {
+            self.searcher.resume(&mut self.formula, context, assumptions);
+            self.searcher.attach(&mut self.formula, context, &mut self.incoming);
+        }
+        self.search(context, stop)
+    }
+
+    fn search(&mut self, context: &mut Context<'_>, stop: &Stop) -> Status {
+        let Engine { formula, searcher, .. } = self;
+        let mut steps = 0u32;
+        loop {
+            steps = steps.wrapping_add(1);
+            if let Some(id) = formula.refutation {
+                return Status::Unsat { failed: Vec::new(), id };
+            } else if steps.is_multiple_of(STEPS_PER_POLL) && stop.is_due() {
+                return Status::Stopped;
+            } else if !searcher.propagate(formula, context) {
+                continue;
+            } else if let Some(assumption) = searcher.next_assumption(formula) {
+                if let Err((failed, id)) = searcher.assume(formula, context, assumption) {
+                    return Status::Unsat { failed, id };
+                }
+            } else if formula.open_count() == 0 {
+                return Status::Sat;
+            } else if searcher.is_reduction_due() {
+                searcher.reduce(formula, context.proof);
+            } else if searcher.is_mode_change_due() {
+                searcher.change_mode(formula, context);
+            } else if searcher.is_restart_due() {
+                searcher.restart(formula, context);
+                if context.theory.as_ref().is_some_and(|theory| theory.has_requests()) {
+                    return Status::Paused;
+                }
+            } else if searcher.is_rephasing_due() {
+                searcher.backtrack(formula, context, 0);
+                searcher.phases.rephase(searcher.conflicts);
+            } else {
+                searcher.decide(formula, context);
+            }
+        }
+    }
+
+    /// Undoes all decisions, here and in the theory.
+    pub fn backtrack_to_root(&mut self, theory: Option<&mut dyn Theory>) {
+        if self.formula.trail.level() > 0 {
+            self.searcher.unassign(&mut self.formula, 0);
+            if let Some(theory) = theory {
+                theory.backtrack(0);
+            }
+        }
+    }
+
+    /// The value on the trail, or for an eliminated variable the one from the latest
+    /// [`Engine::extend_model`].
+    #[inline]
+    pub fn value(&self, lit: Lit) -> Option<bool> {
+        let value = self.formula.trail.values[lit];
+        (value != 0).then_some(value > 0)
+    }
+
+    /// The value that `lit` has at level 0.
+    #[inline]
+    pub fn root_value(&self, lit: Lit) -> Option<bool> {
+        let trail = &self.formula.trail;
+        (trail.is_assigned(lit.var()) && trail.level_of(lit) == 0).then(|| trail.is_true(lit))
+    }
+
+    /// After [`Status::Sat`], gives the eliminated variables their values.
+    pub fn extend_model(&mut self) {}
+
+    pub fn report(&self, stats: &mut Stats) {
+        self.searcher.report(stats);
+        stats.add("propagations", self.formula.propagations);
+        stats.add("theory-explanations", self.formula.explanations.count);
+    }
+}

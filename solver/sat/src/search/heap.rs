@@ -1,0 +1,109 @@
+//! Exponential VSIDS (Eén and Sörensson, "An Extensible SAT-solver", 2003).
+//!
+//! Invariant: while this order is in use, every open variable is in the heap.
+
+use crate::table::ByVar;
+use probant_base::Var;
+
+const ABSENT: u32 = u32::MAX;
+const MAX_SCORE: f64 = 1e150;
+
+pub struct Heap {
+    scores: ByVar<f64>,
+    positions: ByVar<u32>,
+    heap: Vec<Var>,
+    increment: f64,
+}
+
+impl Default for Heap {
+    fn default() -> Heap {
+        let (scores, positions) = Default::default();
+        Heap { scores, positions, heap: Vec::new(), increment: 1.0 }
+    }
+}
+
+impl Heap {
+    /// Makes room for `vars` variables in all, without inserting the new ones.
+    pub fn grow(&mut self, vars: usize) {
+        self.scores.grow(vars, 0.0);
+        self.positions.grow(vars, ABSENT);
+    }
+
+    #[inline]
+    pub fn score(&self, var: Var) -> f64 {
+        self.scores[var]
+    }
+
+    #[inline]
+    pub fn insert(&mut self, var: Var) {
+        if self.positions[var] == ABSENT {
+            self.heap.push(var);
+            self.sift_up(var, self.heap.len() - 1);
+        }
+    }
+
+    /// The variable with the highest score among the open ones, of which there must be one.
+    #[inline]
+    pub fn best(&mut self, is_open: impl Fn(Var) -> bool) -> Var {
+        while !is_open(self.heap[0]) {
+            let top = self.heap.swap_remove(0);
+            self.positions[top] = ABSENT;
+            self.sift_down(self.heap[0]);
+        }
+        self.heap[0]
+    }
+
+    #[inline]
+    pub fn bump(&mut self, var: Var) {
+        self.scores[var] += self.increment;
+        if self.positions[var] != ABSENT {
+            self.sift_up(var, self.positions[var] as usize);
+        }
+    }
+
+    /// Makes all earlier bumps count `factor` times as much as later ones.
+    pub fn decay(&mut self, factor: f64) {
+        self.increment /= factor;
+        if self.increment > MAX_SCORE {
+            self.scores.iter_mut().for_each(|score| *score /= MAX_SCORE);
+            self.increment /= MAX_SCORE;
+        }
+    }
+
+    #[inline]
+    fn place(&mut self, var: Var, position: usize) {
+        self.heap[position] = var;
+        self.positions[var] = position as u32;
+    }
+
+    #[inline]
+    fn sift_up(&mut self, var: Var, mut position: usize) {
+        let score = self.scores[var];
+        while position > 0 {
+            let parent = self.heap[(position - 1) / 2];
+            if self.scores[parent] >= score {
+                break;
+            }
+            self.place(parent, position);
+            position = (position - 1) / 2;
+        }
+        self.place(var, position);
+    }
+
+    /// Finds the place of `var`, starting from the top.
+    fn sift_down(&mut self, var: Var) {
+        let (score, mut position) = (self.scores[var], 0);
+        while 2 * position + 1 < self.heap.len() {
+            let mut child = 2 * position + 1;
+            if let Some(&right) = self.heap.get(child + 1) {
+                child += usize::from(self.scores[right] > self.scores[self.heap[child]]);
+            }
+            if self.scores[self.heap[child]] <= score {
+                break;
+            }
+            self.place(self.heap[child], position);
+            position = child;
+        }
+        self.place(var, position);
+    }
+}
