@@ -191,6 +191,7 @@ fn kind(step: &Step) -> &'static str {
             Rule::Farkas { .. } => "farkas",
             Rule::Congruence { .. } => "congruence",
             Rule::Evaluate { .. } => "evaluate",
+            Rule::Blast { .. } => "blast",
         },
         Step::Delete(_) => "delete",
         Step::Term { .. } | Step::Number { .. } | Step::BitVector { .. } => "term",

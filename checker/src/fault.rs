@@ -1,6 +1,6 @@
 //! The ways in which a certificate can fail.
 
-use crate::{CongruenceError, FarkasError, ResolutionError, evaluate};
+use crate::{BlastError, CongruenceError, FarkasError, ResolutionError, evaluate};
 use probant_format::{ClauseId, SortError, certificate, smtlib};
 
 /// Why a certificate was refused, and where. Queries and steps count from 1.
@@ -65,6 +65,8 @@ pub enum Fault {
     Farkas(#[from] FarkasError),
     #[error(transparent)]
     Congruence(#[from] CongruenceError),
+    #[error(transparent)]
+    Blast(#[from] BlastError),
 
     #[error("an assumed assertion has been removed, and the clauses were not forgotten")]
     StaleAssumption,

@@ -20,4 +20,4 @@ mod script;
 
 pub use checker::{Answer, Certified, Checker};
 pub use fault::{Fault, Refusal};
-pub use rules::{CongruenceError, FarkasError, ResolutionError};
+pub use rules::{BlastError, CongruenceError, FarkasError, ResolutionError};

@@ -126,6 +126,10 @@ impl ScriptReplay {
                 clauses.insert(slot, clause)
             }
             Rule::Evaluate { term } => clauses.insert(slot, &[rules::evaluate(terms, *term)?]),
+            Rule::Blast { terms: listed, units } => {
+                let equations = rules::hypotheses(clauses, &[], units)?;
+                clauses.insert(slot, &[rules::blast(terms, listed, &equations)?])
+            }
         }
     }
 

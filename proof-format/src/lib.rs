@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 pub mod certificate;
+pub mod circuit;
 pub mod definition;
 pub mod dimacs;
 mod number;

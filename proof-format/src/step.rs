@@ -77,6 +77,11 @@ pub enum Rule {
     Congruence { clause: Vec<Term>, units: Vec<ClauseId>, pairs: Vec<(Term, Term)> },
     /// The unit clause `term = value`, for an interpreted operator applied to constants.
     Evaluate { term: Term },
+    /// Each unit `a = b`, in order, gives the word `a` the bits of `b`. Then each of `terms` gets
+    /// the bits of its [`circuit`](crate::circuit); other terms are leaves. The unit clause is
+    /// about the last one: `t = FromBits(bits)` for a word, and for a Boolean `t = bit`, or just
+    /// `t` if that bit is `true`.
+    Blast { terms: Vec<Term>, units: Vec<ClauseId> },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -131,6 +136,7 @@ impl Rule {
                 clause.iter_mut().chain(paired).for_each(visit);
             }
             Rule::Define { term, .. } | Rule::Evaluate { term } => visit(term),
+            Rule::Blast { terms, .. } => terms.iter_mut().for_each(visit),
             Rule::Assume { .. } => {}
         }
     }
@@ -140,6 +146,7 @@ impl Rule {
         match self {
             Rule::Rup { hints: cited, .. }
             | Rule::Farkas { units: cited, .. }
+            | Rule::Blast { units: cited, .. }
             | Rule::Congruence { units: cited, .. } => cited.iter_mut().for_each(visit),
             Rule::Rat { hints, cases, .. } => {
                 hints.iter_mut().for_each(&mut visit);

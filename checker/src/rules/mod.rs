@@ -3,6 +3,7 @@
 //! A rule gets terms of the checker's own table, and either returns its conclusion or accepts the
 //! one that the step states.
 
+mod blast;
 mod congruence;
 mod farkas;
 mod fraction;
@@ -10,10 +11,12 @@ mod linear;
 mod meaning;
 mod resolution;
 
+pub use blast::BlastError;
 pub use congruence::CongruenceError;
 pub use farkas::FarkasError;
 pub use resolution::ResolutionError;
 
+pub(crate) use blast::blast;
 pub(crate) use congruence::Classes;
 pub(crate) use farkas::Sums;
 pub(crate) use meaning::{define, evaluate};
