@@ -3,6 +3,7 @@
 
 use crate::{Build, Lemma, Proof};
 use probant_format::{ClauseId, Number, Rule, Term};
+use smallvec::SmallVec;
 
 /// What a term may be replaced with, and the lasting proof of `term = to`.
 #[derive(Clone, Copy, Debug)]
@@ -47,8 +48,10 @@ impl Proof {
         if !self.is_on() {
             return Rewrite { to, id: Proof::NONE };
         }
-        let (units, pairs) = (units.to_vec(), pairs.to_vec());
+        let units = SmallVec::<[ClauseId; 4]>::from_slice(units);
+        let pairs = SmallVec::<[(Term, Term); 2]>::from_slice(pairs);
         self.rewrite(from, to, move |proof, equation| {
+            let (units, pairs) = (units.into_vec(), pairs.into_vec());
             proof.later(Rule::Congruence { clause: vec![equation], units, pairs })
         })
     }
@@ -87,6 +90,15 @@ impl Proof {
                 Lemma { clause: vec![from, !to], id: backward },
             ];
             proof.by_cases(&[equation], &premises, &[equation])
+        })
+    }
+
+    /// The lasting proof of the unit clause `rewrite.to`, from `fact`, the unit clause of the
+    /// Boolean term that was rewritten.
+    pub fn transport(&mut self, fact: ClauseId, rewrite: Rewrite) -> ClauseId {
+        self.defer(move |proof| {
+            let (clause, units) = (vec![rewrite.to], vec![fact, rewrite.id]);
+            proof.later(Rule::Congruence { clause, units, pairs: Vec::new() })
         })
     }
 

@@ -37,6 +37,8 @@ type Recipe = Box<dyn FnOnce(&mut Proof) -> ClauseId + Send>;
 enum Lasting {
     Written(ClauseId),
     Define(Term, u64),
+    /// Unit propagation, the commonest case: its literals and then its hints lie in `Proof::words`.
+    Rup { start: usize, literals: u32, hints: u32 },
     Rule(Box<Rule>),
     Recipe(Recipe),
     /// The clause that a recipe returned.
@@ -50,6 +52,7 @@ pub struct Proof {
     naming: Option<Naming>,
     frame: Vec<u8>,
     lasting: Vec<Lasting>,
+    words: Vec<u32>,
     slots: u32,
     free: Vec<ClauseId>,
     deleted: Vec<ClauseId>,
@@ -76,6 +79,7 @@ impl Proof {
             naming: None,
             frame: Vec::new(),
             lasting: Vec::new(),
+            words: Vec::new(),
             slots: clauses,
             free: Vec::new(),
             deleted: Vec::new(),
@@ -106,11 +110,7 @@ impl Proof {
         literals.extend(clause);
         cited.clear();
         cited.extend(hints.iter().map(|&hint| self.written(hint)));
-        let (slot, rule) = self.write(Rule::Rup { clause: literals, hints: cited });
-        if let Rule::Rup { clause, hints } = rule {
-            self.spare = (clause, hints);
-        }
-        slot
+        self.write_rup(literals, cited)
     }
 
     /// Proves a clause now.
@@ -138,7 +138,14 @@ impl Proof {
         if !self.is_on() {
             return Proof::NONE;
         }
-        self.later(Rule::Rup { clause: clause.to_vec(), hints: hints.to_vec() })
+        if !hints.iter().all(|&hint| Proof::is_lasting(hint)) {
+            return self.rup(clause.iter().copied(), hints);
+        }
+        let start = self.words.len();
+        self.words.extend(clause.iter().map(|literal| literal.0));
+        self.words.extend(hints.iter().map(|hint| hint.0));
+        let (literals, hints) = (clause.len() as u32, hints.len() as u32);
+        self.remember(Lasting::Rup { start, literals, hints })
     }
 
     /// Runs `recipe` if and when its clause is needed. It must capture lasting clauses only.
@@ -190,6 +197,7 @@ impl Proof {
         }
         self.naming = self.naming.is_some().then(Naming::new);
         self.lasting.clear();
+        self.words.clear();
         self.free.clear();
         self.deleted.clear();
         self.slots = 0;
@@ -267,6 +275,25 @@ impl Proof {
             Lasting::Define(term, index) => {
                 Lasting::Written(self.write(Rule::Define { term, index }).0)
             }
+            Lasting::Rup { start, literals, hints } => {
+                let (clause, cited) = self.words[start..].split_at(literals as usize);
+                let (mut terms, mut slots) = std::mem::take(&mut self.spare);
+                let waiting = stack.len();
+                slots.clear();
+                for &hint in &cited[..hints as usize] {
+                    match self.slot(ClauseId(hint)) {
+                        Ok(slot) => slots.push(slot),
+                        Err(position) => stack.push(position),
+                    }
+                }
+                if stack.len() > waiting {
+                    self.spare = (terms, slots);
+                    return entry;
+                }
+                terms.clear();
+                terms.extend(clause.iter().map(|&literal| Term(literal)));
+                Lasting::Written(self.write_rup(terms, slots))
+            }
             Lasting::Recipe(recipe) => Lasting::Same(recipe(self)),
             Lasting::Same(id) => match self.slot(id) {
                 Ok(slot) => Lasting::Written(slot),
@@ -284,6 +311,14 @@ impl Proof {
                 Lasting::Written(self.derive(*rule))
             }
         }
+    }
+
+    fn write_rup(&mut self, clause: Vec<Term>, hints: Vec<ClauseId>) -> ClauseId {
+        let (slot, rule) = self.write(Rule::Rup { clause, hints });
+        if let Rule::Rup { clause, hints } = rule {
+            self.spare = (clause, hints);
+        }
+        slot
     }
 
     /// Encodes a rule whose premises are slots, and gives it back for the sake of its buffers.
