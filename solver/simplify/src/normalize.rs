@@ -1,0 +1,181 @@
+//! Bottom-up rewriting to a normal form, with substitution, over the shared graph of terms.
+//!
+//! Input comes in batches. Only a constant that no earlier batch mentioned may be bound, so a new
+//! binding never outdates an earlier batch's normal forms, nor the clauses made from them.
+
+use crate::{arithmetic, basic};
+use probant_base::{Build, Proof, Rewrite, Stop};
+use probant_format::{ClauseId, Op, Term, Terms};
+use rustc_hash::FxHashMap;
+
+const UNKNOWN: Term = Term(u32::MAX);
+/// The stop signal is read once in this many steps.
+const POLL: u64 = 1 << 14;
+
+#[derive(Clone, Copy)]
+struct Entry {
+    /// The normal form, with a proof unless it is the term itself.
+    normal: Rewrite,
+    /// The first batch that met the term; 0 if none has.
+    batch: u32,
+}
+
+enum Task {
+    Visit(Term),
+    /// The arguments are normal.
+    Rebuild(Term),
+    /// The term equals the target of the rewrite, whose normal form is known by now.
+    Follow(Term, Rewrite),
+}
+
+#[derive(Default)]
+pub(crate) struct Normalizer {
+    /// By term index.
+    entries: Vec<Entry>,
+    bindings: FxHashMap<Term, Rewrite>,
+    batch: u32,
+    /// The terms that this batch was the first to normalise.
+    recent: Vec<Term>,
+    tasks: Vec<Task>,
+    args: Vec<Term>,
+    units: Vec<ClauseId>,
+    pub work: u64,
+}
+
+impl Normalizer {
+    pub fn begin_batch(&mut self) {
+        self.batch += 1;
+        self.recent.clear();
+    }
+
+    /// Drops this batch's normal forms, which new bindings have outdated.
+    pub fn forget_batch(&mut self) {
+        for term in self.recent.drain(..) {
+            self.entries[term.index()].normal.to = UNKNOWN;
+        }
+    }
+
+    /// Whether an earlier batch met the term, and so all of its subterms.
+    pub fn is_settled(&self, term: Term) -> bool {
+        self.entries.get(term.index()).is_some_and(|entry| (1..self.batch).contains(&entry.batch))
+    }
+
+    pub fn may_bind(&self, terms: &Terms, term: Term) -> bool {
+        matches!(terms.op(term), Op::Apply(_))
+            && terms.args(term).is_empty()
+            && !self.is_settled(term)
+            && !self.bindings.contains_key(&term.positive())
+    }
+
+    pub fn bind(&mut self, variable: Term, value: Rewrite) {
+        self.bindings.insert(variable, value);
+    }
+
+    /// The normal form of `root`, or `None` if stopped.
+    pub fn normalize(&mut self, proof: &mut Proof, root: Term, stop: &Stop) -> Option<Rewrite> {
+        self.tasks.push(Task::Visit(root.positive()));
+        while let Some(task) = self.tasks.pop() {
+            match task {
+                Task::Visit(term) => self.visit(&proof.terms, term),
+                Task::Rebuild(term) => {
+                    self.rebuild(proof, term);
+                    self.work += 1;
+                    if self.work.is_multiple_of(POLL) && stop.is_due() {
+                        self.tasks.clear();
+                        return None;
+                    }
+                }
+                Task::Follow(term, step) => self.follow(proof, term, step),
+            }
+        }
+        Some(self.normal(root))
+    }
+
+    fn normal(&self, term: Term) -> Rewrite {
+        let Rewrite { to, id } = self.entries[term.index()].normal;
+        Rewrite { to: to.negated_if(term.is_negated()), id }
+    }
+
+    fn is_known(&self, term: Term) -> bool {
+        self.entries[term.index()].normal.to != UNKNOWN
+    }
+
+    fn visit(&mut self, terms: &Terms, term: Term) {
+        if term.index() >= self.entries.len() {
+            let blank = Entry { normal: Rewrite { to: UNKNOWN, id: Proof::NONE }, batch: 0 };
+            self.entries.resize(terms.count(), blank);
+        }
+        if self.is_known(term) {
+            return;
+        }
+        // A term is its own normal form until a better one is found, so that rules which lead
+        // back to it end there.
+        let entry = &mut self.entries[term.index()];
+        entry.normal = Rewrite { to: term, id: Proof::NONE };
+        if entry.batch == 0 {
+            entry.batch = self.batch;
+        }
+        self.recent.push(term);
+        if terms.args(term).is_empty() {
+            if let Some(&value) = self.bindings.get(&term) {
+                self.redirect(term, value);
+            }
+            return;
+        }
+        self.tasks.push(Task::Rebuild(term));
+        for &arg in terms.args(term).iter().rev() {
+            if !self.is_known(arg) {
+                self.tasks.push(Task::Visit(arg.positive()));
+            }
+        }
+    }
+
+    fn redirect(&mut self, term: Term, step: Rewrite) {
+        self.tasks.push(Task::Follow(term, step));
+        self.tasks.push(Task::Visit(step.to.positive()));
+    }
+
+    fn rebuild(&mut self, proof: &mut Proof, term: Term) {
+        self.args.clear();
+        self.units.clear();
+        for &arg in proof.terms.args(term) {
+            let normal = self.normal(arg);
+            self.args.push(normal.to);
+            if normal.to != arg {
+                self.units.push(normal.id);
+            }
+        }
+        if !self.units.is_empty() {
+            let rebuilt = proof.terms.app(proof.terms.op(term), &self.args);
+            let step = proof.by_congruence(term, rebuilt, &self.units);
+            self.redirect(term, step);
+        } else if let Some(step) = rewrite_root(proof, term) {
+            self.redirect(term, step);
+        }
+    }
+
+    fn follow(&mut self, proof: &mut Proof, term: Term, step: Rewrite) {
+        let last = self.normal(step.to);
+        self.entries[term.index()].normal = if last.to == step.to {
+            step
+        } else {
+            proof.by_chain(term, last.to, &[step.id, last.id])
+        };
+    }
+}
+
+/// One step at the root of a term whose arguments are normal.
+fn rewrite_root(proof: &mut Proof, term: Term) -> Option<Rewrite> {
+    if let Some(step) = basic::rewrite(proof, term) {
+        return Some(step);
+    }
+    let terms = &proof.terms;
+    let &last = terms.args(term).last()?;
+    match terms.op(term) {
+        Op::And | Op::Apply(_) => None,
+        Op::Add | Op::Mul | Op::RealDiv | Op::IntDiv | Op::Mod => arithmetic::rewrite(proof, term),
+        Op::Select => probant_functions::rewrite(proof, term),
+        _ if terms.width(term).or(terms.width(last)).is_some() => probant_bv::rewrite(proof, term),
+        _ => None,
+    }
+}
