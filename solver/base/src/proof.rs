@@ -38,7 +38,11 @@ enum Lasting {
     Written(ClauseId),
     Define(Term, u64),
     /// Unit propagation, the commonest case: its literals and then its hints lie in `Proof::words`.
-    Rup { start: usize, literals: u32, hints: u32 },
+    Rup {
+        start: usize,
+        literals: u32,
+        hints: u32,
+    },
     Rule(Box<Rule>),
     Recipe(Recipe),
     /// The clause that a recipe returned.

@@ -1,1 +1,16 @@
-//! Clausification and theory combination for the Probant solver.
+//! The SMT solver proper: scopes, clausification, and the combination of theories.
+//!
+//! ```text
+//! assertions → scopes → simplifier → encoder → SAT engine ⇄ theories → verdict
+//! ```
+
+#![forbid(unsafe_code)]
+
+mod encode;
+mod model;
+mod scopes;
+mod search;
+mod solver;
+mod theories;
+
+pub use solver::{Query, Solver};

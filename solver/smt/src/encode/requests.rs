@@ -1,0 +1,163 @@
+//! Serves the theories' requests: lemmas, splits, and subterms that belong to another theory.
+
+use super::Encoder;
+use super::atoms::weaken_equality;
+use super::clauses::Equivalence;
+use crate::theories::Owner;
+use probant_base::{Build, Lemma, Proof, Requests, is_application};
+use probant_format::{Op, Sort, Term, Terms};
+use rustc_hash::FxHashMap;
+
+/// Tracks the equalities over numbers and words that the theory of functions does not have yet.
+/// It gets one as soon as it knows either side, so that congruence sees it during the search and
+/// not only in a model.
+#[derive(Default)]
+pub(super) struct Sharing {
+    /// Not yet looked at.
+    new: Vec<Term>,
+    /// By each side that is not a constant.
+    waiting: FxHashMap<Term, Vec<Term>>,
+    /// How many of the shared terms have had their equalities passed on.
+    seen: usize,
+}
+
+impl Sharing {
+    pub fn note(&mut self, terms: &Terms, atom: Term) {
+        if terms.op(atom) == Op::Eq {
+            self.new.push(atom);
+        }
+    }
+}
+
+impl Encoder {
+    /// Serves requests until there are none. Returns whether that added anything.
+    pub fn serve(&mut self, proof: &mut Proof) -> bool {
+        let variables = self.variables();
+        let mut added = false;
+        while !self.stopped {
+            let Requests { lemmas, splits, foreign } = std::mem::take(&mut self.requests);
+            added |= !lemmas.is_empty() || !foreign.is_empty();
+            for Lemma { clause, id } in lemmas {
+                self.add_clause(proof, None, &clause, id);
+            }
+            for term in splits {
+                if let Some(lit) = self.literal(proof, term) {
+                    self.clauses.engine.freeze(lit.var());
+                    self.clauses.engine.set_phase(lit);
+                }
+            }
+            for term in foreign {
+                self.foreign(proof, term);
+            }
+            self.share(proof);
+            if self.requests.is_empty() {
+                self.theories.arith.flush(proof, &mut self.requests);
+                self.theories.functions.flush(proof, &mut self.requests);
+            }
+            if self.requests.is_empty() {
+                break;
+            }
+        }
+        added || self.variables() > variables
+    }
+
+    /// Gives its meaning to a subterm that some theory takes for an unknown.
+    fn foreign(&mut self, proof: &mut Proof, term: Term) {
+        if proof.terms.sort(term) == Sort::BOOL {
+            return self.boolean_argument(proof, term);
+        }
+        if !self.defined.insert(term) {
+            return;
+        }
+        if is_application(&proof.terms, term) {
+            self.involve_theories();
+            return self.theories.functions.add_term(proof, term, &mut self.requests);
+        }
+        let count = match proof.terms.op(term) {
+            // The bit-blaster has its own multiplexers.
+            Op::Ite if proof.terms.width(term).is_some() => 0,
+            Op::Ite | Op::IntDiv | Op::ToInt => 2,
+            Op::Mod | Op::RealDiv => 1,
+            _ => 0,
+        };
+        for index in 0..count {
+            let lemma = proof.definition(term, index);
+            self.add_definition(proof, term, lemma);
+        }
+    }
+
+    /// Adds a defining clause. If it ends in an arithmetic equality, the two inequalities take its
+    /// place, and the equality gets a variable only if functions have a use for it.
+    fn add_definition(&mut self, proof: &mut Proof, term: Term, Lemma { mut clause, id }: Lemma) {
+        let last = clause.len() - 1;
+        let equality = clause[last];
+        let is_arithmetic =
+            proof.terms.op(equality) == Op::Eq && proof.terms.sort(term).is_arithmetic();
+        if !is_arithmetic || self.theories.functions.knows(term) {
+            self.add_clause(proof, None, &clause, id);
+        }
+        if !is_arithmetic {
+            return;
+        }
+        let mut sides = [0, 1].map(|side| proof.terms.args(equality)[side]);
+        sides[0] = self.lifting.shield(&mut proof.terms, sides[0]);
+        for side in 0..2 {
+            let bound = proof.terms.at_most(sides[side], sides[1 - side]);
+            clause[last] = bound;
+            let weaker = proof.defer(move |proof| weaken_equality(proof, equality, bound, side));
+            let id = proof.rup_later(&clause, &[id, weaker]);
+            self.add_clause(proof, None, &clause, id);
+        }
+    }
+
+    fn boolean_argument(&mut self, proof: &mut Proof, term: Term) {
+        let is_new = self.clauses.get(term).is_none();
+        let Some(mut lit) = self.literal(proof, term) else { return };
+        if !is_new || !proof.terms.args(term).is_empty() {
+            lit = self.copy_of(proof, term);
+        }
+        self.theories.functions.add_boolean(term, lit);
+        self.claim(lit, Owner::Functions);
+    }
+
+    /// Passes shared terms to the theory of their sort, and equalities to functions.
+    fn share(&mut self, proof: &mut Proof) {
+        loop {
+            if let Some(&term) = self.theories.functions.shared().get(self.sharing.seen) {
+                self.sharing.seen += 1;
+                if proof.terms.sort(term).is_arithmetic() {
+                    self.theories.arith.add_term(proof, term, &mut self.requests);
+                } else {
+                    self.blaster.add_term(proof, term, &mut self.requests);
+                }
+                self.sharing.new.extend(self.sharing.waiting.remove(&term).unwrap_or_default());
+                continue;
+            }
+            let any_shared = self.sharing.seen > 0;
+            let Some(equality) = self.sharing.new.pop_if(|_| any_shared) else { return };
+            let terms = &proof.terms;
+            let sides = terms.args(equality).iter().filter(|&&side| !terms.is_constant(side));
+            if !sides.clone().any(|&side| self.theories.functions.knows(side)) {
+                sides
+                    .for_each(|&side| self.sharing.waiting.entry(side).or_default().push(equality));
+            } else if self.clauses.get(equality).is_some() && self.defined.insert(equality) {
+                self.share_equality(proof, equality);
+            }
+        }
+    }
+
+    /// Gives functions a variable of their own for an equality that has a literal.
+    fn share_equality(&mut self, proof: &mut Proof, equality: Term) {
+        let lit = self.clauses.next_lit();
+        match self.offer(proof, equality, lit, Owner::Functions) {
+            None => {
+                self.copy_of(proof, equality);
+                self.claim(lit, Owner::Functions);
+            }
+            Some(Equivalence { to, forward, backward }) => {
+                self.add_clause(proof, None, &[!equality, to], forward);
+                self.add_clause(proof, None, &[equality, !to], backward);
+            }
+        }
+    }
+}

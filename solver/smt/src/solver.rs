@@ -1,0 +1,187 @@
+//! Answers one query after another, keeping what it has learnt for as long as that stays valid.
+
+use crate::encode::Encoder;
+use crate::model;
+use crate::scopes::{Group, Scopes, Selector};
+use crate::search::{self, Outcome};
+use probant_base::{Build, Lit, Options, Proof, Stats, Stop};
+use probant_format::smtlib::Assertion;
+use probant_format::{ClauseId, Rule, Term, Verdict};
+use probant_simplify::{Fact, Simplifier};
+use rustc_hash::FxHashSet;
+use std::ops::Range;
+
+/// One `check-sat`.
+#[derive(Clone, Copy)]
+pub struct Query<'a> {
+    /// The live assertions, oldest first. Those without a term are passed over.
+    pub assertions: &'a [Assertion],
+    pub assumptions: &'a [Term],
+    /// Whether the core should tell which named assertions were needed.
+    pub track_named: bool,
+}
+
+pub struct Solver {
+    simplifier: Simplifier,
+    encoder: Encoder,
+    scopes: Scopes,
+    /// Set while assertions are being added: if that is cut short, the solver is of no more use.
+    half_built: bool,
+}
+
+impl Solver {
+    pub fn new(options: &Options) -> Solver {
+        Solver {
+            simplifier: Simplifier::default(),
+            encoder: Encoder::new(options),
+            scopes: Scopes::default(),
+            half_built: false,
+        }
+    }
+
+    /// Whether `query` needs a new solver, after [`Proof::forget`].
+    pub fn is_stale(&self, query: &Query<'_>) -> bool {
+        self.half_built || self.scopes.is_stale(query)
+    }
+
+    /// The verdict to conclude with, or the reason why there is none.
+    pub fn check(
+        &mut self,
+        proof: &mut Proof,
+        query: &Query<'_>,
+        stop: &Stop,
+    ) -> Result<Verdict, String> {
+        self.half_built = true;
+        self.encoder.begin_query(proof, stop);
+        for selector in self.scopes.drop_popped(query) {
+            self.encoder.retire(selector.lit);
+        }
+        let groups = self.scopes.new_groups(query, proof.terms.count());
+        let brought_batch = !groups.is_empty();
+        for group in groups {
+            self.add_group(proof, query, group, stop).ok_or_else(|| search::stopped(stop))?;
+        }
+        let variables = self.encoder.variables();
+        let mut assumed: Vec<Lit> = self.selectors().map(|(selector, _)| selector.lit).collect();
+        for &term in query.assumptions {
+            let lit = self.add_assumption(proof, term, stop);
+            assumed.push(lit.ok_or_else(|| search::stopped(stop))?);
+        }
+
+        let outcome = search::run(&mut self.encoder, proof, &assumed, stop);
+        self.half_built = self.encoder.was_stopped();
+        let verdict = outcome.and_then(|outcome| match outcome {
+            Outcome::Sat { shared_values } => {
+                model::build(&mut self.encoder, proof, &shared_values, self.simplifier.solved())
+                    .map(Verdict::Sat)
+            }
+            Outcome::Unsat { failed, id } => {
+                Ok(self.refutation(proof, query, &assumed, &failed, id))
+            }
+        });
+        let added = self.encoder.variables() - variables;
+        self.scopes.close_query(proof.terms.count(), added, brought_batch);
+        verdict
+    }
+
+    pub fn report(&self, stats: &mut Stats) {
+        self.simplifier.report(stats);
+        self.encoder.report(stats);
+    }
+
+    fn selectors(&self) -> impl Iterator<Item = (Selector, &Range<usize>)> {
+        self.scopes.batches().iter().filter_map(|batch| Some((batch.selector?, &batch.positions)))
+    }
+
+    /// `None` if stopped.
+    fn add_group(
+        &mut self,
+        proof: &mut Proof,
+        query: &Query<'_>,
+        Group { positions, hard }: Group,
+        stop: &Stop,
+    ) -> Option<()> {
+        let variables = self.encoder.variables();
+        let members = members(query, &positions);
+        let selector = if hard {
+            let assume =
+                |(position, term)| Fact { term, id: proof.later(Rule::Assume { position }) };
+            let facts = members.map(assume).collect();
+            let facts = self.simplifier.facts(proof, facts, stop)?;
+            self.encoder.assert(proof, facts, None);
+            None
+        } else {
+            let conjuncts: Vec<Term> = members.map(|(_, term)| term).collect();
+            let term = proof.terms.all(&conjuncts);
+            Some(Selector { lit: self.add_guarded(proof, term, stop)?, term })
+        };
+        self.scopes.push(query, positions, selector, self.encoder.variables() - variables);
+        Some(())
+    }
+
+    /// A new literal that stands for `term` and implies it, but is not implied by it.
+    fn add_guarded(&mut self, proof: &mut Proof, term: Term, stop: &Stop) -> Option<Lit> {
+        let simplified = self.simplifier.term(proof, term, stop)?;
+        let id = if simplified.to == term {
+            proof.rup_later(&[!term, term], &[])
+        } else {
+            proof.implication(term, simplified, false)
+        };
+        let guard = self.encoder.selector(term);
+        self.encoder.assert(proof, vec![Fact { term: simplified.to, id }], Some(guard));
+        Some(guard)
+    }
+
+    /// A literal that stands for exactly `term`, so that the engine's final clause names it.
+    fn add_assumption(&mut self, proof: &mut Proof, term: Term, stop: &Stop) -> Option<Lit> {
+        let simplified = self.simplifier.term(proof, term, stop)?;
+        Some(self.encoder.assumption(proof, term, simplified))
+    }
+
+    /// Restates the engine's final clause, over selectors and assumptions, in terms of the query.
+    fn refutation(
+        &self,
+        proof: &mut Proof,
+        query: &Query<'_>,
+        assumed: &[Lit],
+        failed: &[Lit],
+        id: ClauseId,
+    ) -> Verdict {
+        let failed: FxHashSet<Lit> = failed.iter().copied().collect();
+        let (mut core, mut clause, mut hints) = (Vec::new(), Vec::new(), Vec::new());
+        for (selector, positions) in self.selectors().filter(|(s, _)| failed.contains(&s.lit)) {
+            let before = core.len();
+            for (position, term) in members(query, positions) {
+                core.push(position);
+                clause.push(!term);
+            }
+            let count = core.len() - before;
+            if count > 1 {
+                hints.push(proof.define(selector.term, count as u64));
+            }
+        }
+        let own = &assumed[assumed.len() - query.assumptions.len()..];
+        for ((position, term), lit) in (query.assertions.len()..).zip(query.assumptions).zip(own) {
+            if failed.contains(lit) {
+                core.push(position as u32);
+                clause.push(!*term);
+            }
+        }
+        if hints.is_empty() {
+            return Verdict::Unsat { clause: id, core };
+        }
+        hints.push(id);
+        Verdict::Unsat { clause: proof.rup_later(&clause, &hints), core }
+    }
+}
+
+/// The terms of the assertions at `positions`, each with its position.
+fn members<'a>(
+    query: &Query<'a>,
+    positions: &Range<usize>,
+) -> impl Iterator<Item = (u32, Term)> + use<'a> {
+    let assertions = query.assertions;
+    positions
+        .clone()
+        .filter_map(move |position| Some((position as u32, assertions[position].term?)))
+}
