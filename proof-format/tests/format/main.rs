@@ -1,6 +1,7 @@
 //! Tests of terms, definitions, the DIMACS reader and the certificate's bytes.
 
 mod certificate;
+mod definitions;
 mod dimacs;
 mod terms;
 

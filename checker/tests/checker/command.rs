@@ -1,0 +1,122 @@
+//! `probant-check` as a process.
+
+use crate::draft::{DECLARATIONS, Draft};
+use probant_format::{ClauseId, Rule, Step, Verdict, certificate, dimacs};
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+const QUERIES: &str = "(assert p) (check-sat)\n(assert (not p)) (check-sat)";
+
+/// The exit code, and then both streams.
+fn run(directory: &Path, arguments: &[&str]) -> (i32, String) {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_probant-check"));
+    let output = command.current_dir(directory).args(arguments).output().unwrap();
+    let streams = [output.stdout, b"--\n".into(), output.stderr].concat();
+    (output.status.code().unwrap(), String::from_utf8(streams).unwrap())
+}
+
+fn file(body: &[u8]) -> Vec<u8> {
+    let mut bytes = certificate::HEADER.to_vec();
+    certificate::write_frame(&mut bytes, body).unwrap();
+    bytes
+}
+
+fn script() -> String {
+    format!("{DECLARATIONS} {QUERIES}")
+}
+
+fn proof(second: impl FnOnce(&mut Draft)) -> Vec<u8> {
+    let mut draft = Draft::new(QUERIES);
+    draft.sat(&[("p", &["true"])]).unwrap();
+    second(&mut draft);
+    file(&draft.body)
+}
+
+fn valid() -> Vec<u8> {
+    proof(|draft| {
+        let clause = draft.rup(&["p", "(not p)"], &[]).unwrap();
+        draft.unsat(clause, &[0, 1]).unwrap();
+    })
+}
+
+fn check(problem: &str, proof: &[u8]) -> (i32, String) {
+    let directory = tempfile::tempdir().unwrap();
+    fs::write(directory.path().join("problem"), problem).unwrap();
+    fs::write(directory.path().join("proof"), proof).unwrap();
+    run(directory.path(), &["problem", "proof"])
+}
+
+#[test]
+fn each_query_gets_a_line() {
+    let after_first = |code, rest: &str| (code, format!("query 1: sat, certified\n{rest}\n--\n"));
+    assert_eq!(check(&script(), &valid()), after_first(0, "query 2: unsat, certified"));
+    assert_eq!(check(&script().replace('\n', "\r\n"), &valid()).0, 0);
+    let forged = proof(|draft| _ = draft.sat(&[]));
+    let refusal = "query 2: refused at step 2 (verdict): the model makes formula 0 false";
+    assert_eq!(check(&script(), &forged), after_first(1, refusal));
+    let unknown = proof(|draft| _ = draft.verdict(Verdict::Unknown));
+    let lines = "query 2: unknown, not certified\nnot certified: 1 of 2 queries";
+    assert_eq!(check(&script(), &unknown), after_first(1, lines));
+    assert_eq!(check("", &file(&[])), (0, "the problem has no query\n--\n".into()));
+}
+
+#[test]
+fn a_cut_or_foreign_certificate_fails() {
+    let valid = valid();
+    for (problem, proof, code, words) in [
+        (script(), &proof(|_| ())[..], 1, "ends before"),
+        (script(), &valid[..valid.len() - 1], 1, "cut off"),
+        (format!(" {}", script()), &valid, 1, "another problem"),
+        (script(), b"", 2, "--\nerror: proof: this is not a Probant certificate"),
+        ("p cnf 1 2\n1 0\n".into(), &valid, 2, "--\nerror: problem: line 3, column 1"),
+    ] {
+        let (found, output) = check(&problem, proof);
+        assert!(found == code && output.contains(words), "{found} {output}");
+    }
+    assert_eq!(run(Path::new("."), &["missing", "missing"]).0, 2);
+    assert_eq!(run(Path::new("."), &["Cargo.toml"]).0, 2);
+}
+
+#[test]
+fn the_end_of_an_enumeration_is_not_called_unsat() {
+    let replay = |problem: &str, steps: &dyn Fn(&dyn Fn(Verdict) -> Step) -> Vec<Step>| {
+        let digest = dimacs::read(problem.as_bytes()).unwrap().digest();
+        let mut body = Vec::new();
+        for step in steps(&|verdict| Step::Verdict { digest, verdict }) {
+            certificate::encode(&step, &mut body);
+        }
+        check(problem, &file(&body)).1
+    };
+    let unsat = Verdict::Unsat { clause: ClauseId(0), core: Vec::new() };
+    let exclude = Step::Derive { slot: ClauseId(0), rule: Rule::Assume { position: 0 } };
+    let all = replay("p cnf 0 0", &|verdict| {
+        vec![verdict(Verdict::Assignment(Vec::new())), exclude.clone(), verdict(unsat.clone())]
+    });
+    assert_eq!(all, "query 1: sat, certified\nquery 2: no further model, certified\n--\n");
+    let none = replay("p cnf 0 0\n0", &|verdict| vec![verdict(unsat.clone())]);
+    assert!(none.starts_with("query 1: unsat, certified\n--\nwarning: problem: the header"));
+}
+
+#[test]
+fn a_directory_passes_only_if_every_pair_does() {
+    let directory = tempfile::tempdir().unwrap();
+    let write = |name: &str, bytes: &[u8]| fs::write(directory.path().join(name), bytes).unwrap();
+    let expect = |code: i32, words: &str| {
+        let (found, output) = run(directory.path(), &["."]);
+        assert!(found == code && output.contains(words), "{found} {output}");
+    };
+    write("notes.txt", b"");
+    expect(2, "holds no evidence");
+    write("a.smt2", script().as_bytes());
+    expect(1, "as a pair");
+    write("a.cert", &valid());
+    expect(0, "all 1 runs certified");
+    write("b.cert", &valid());
+    expect(1, "b.cert:\nnot certified: a problem and a certificate must come as a pair");
+    write("b.smt2", b"(check-sat)");
+    write("c.smt2", b"");
+    expect(1, "not certified: 2 of 3 runs");
+    write("c.cert", b"");
+    expect(2, "2 of 3 runs failed");
+}

@@ -1,0 +1,70 @@
+//! A small certificate cannot ask for much memory.
+
+use crate::draft::Draft;
+use probant_check::evaluate::Error;
+use probant_check::{FarkasError, Fault};
+use probant_format::{Number, Op, Rule, Sort, Step, Term};
+
+fn power_of_two(bytes: usize) -> Number {
+    let numerator = [vec![0; bytes - 1], vec![1]].concat().into();
+    Number::Big { negative: false, numerator, denominator: Box::new([1]) }
+}
+
+/// Introduces a number without the cost of encoding it.
+fn introduce(draft: &mut Draft, bytes: usize) -> Result<(), Fault> {
+    let mut step = Step::Number { sort: Sort::REAL, value: power_of_two(bytes) };
+    draft.checker.step(&mut step).map(drop).map_err(|refusal| refusal.fault)
+}
+
+#[test]
+fn numbers_have_a_length_limit() {
+    let mut draft = Draft::new("(check-sat)");
+    assert_eq!(introduce(&mut draft, 1 << 19), Ok(()));
+    assert_eq!(introduce(&mut draft, (1 << 19) + 1), Err(Fault::Number));
+}
+
+#[test]
+fn coefficients_cannot_grow_without_bound() {
+    let scaled = |times: usize| {
+        let mut draft = Draft::new("(check-sat)");
+        let x = draft.term("x");
+        introduce(&mut draft, 400_000).unwrap();
+        let factor = Term::at(x.index() + 1);
+        let mut product = x;
+        for next in 2..2 + times {
+            draft.step(Step::Term { op: Op::Mul, args: vec![factor, product] }).unwrap();
+            product = Term::at(x.index() + next);
+        }
+        draft.step(Step::Term { op: Op::Le, args: vec![product, x] }).unwrap();
+        let (clause, multipliers) = (vec![Term::at(product.index() + 1)], vec![Number::Integer(1)]);
+        draft.derive(Rule::Farkas { clause, units: Vec::new(), multipliers })
+    };
+    assert_eq!(scaled(2), Err(FarkasError::Remainder.into()));
+    assert_eq!(scaled(30), Err(FarkasError::TooLarge.into()));
+}
+
+#[test]
+fn values_cannot_grow_without_bound() {
+    let squared = |times: usize| {
+        let power = "(let ((i (* i i))) ".repeat(times) + "(> i 0)" + &")".repeat(times);
+        Draft::new(&format!("(assert {power}) (check-sat)")).sat(&[("i", &["2"])]).err()
+    };
+    assert_eq!([squared(18), squared(40)], [None, Some(Error::TooLarge.into())]);
+}
+
+#[test]
+fn clauses_and_terms_have_an_allowance_that_grows_with_the_input() {
+    let copies = |extra_input: usize| {
+        let mut draft = Draft::new("(check-sat)");
+        draft.checker.allow_for(extra_input);
+        let mut invert = |number: u16| {
+            draft.step(Step::BitVector { width: 1 << 20, value: number.to_le_bytes().into() })?;
+            let first = 3 * usize::from(number) + 1;
+            draft.step(Step::Term { op: Op::BvNot, args: vec![Term::at(first)] })?;
+            draft.step(Step::Term { op: Op::True, args: Vec::new() })?;
+            draft.derive(Rule::Evaluate { term: Term::at(first + 1) })
+        };
+        (0..2_200).find_map(|number| invert(number).err().map(|fault| (number / 100, fault)))
+    };
+    assert_eq!([copies(0), copies(100_000)], [Some((21, Fault::Memory)), None]);
+}

@@ -1,0 +1,17 @@
+//! Valid and forged steps side by side, for every side condition of every rule.
+
+mod command;
+mod congruence;
+mod dimacs;
+mod draft;
+mod farkas;
+mod limits;
+mod models;
+mod steps;
+mod verdicts;
+
+use quickcheck::{Gen, QuickCheck, Testable};
+
+fn holds(tests: u64, property: impl Testable) {
+    QuickCheck::new().rng(Gen::from_size_and_seed(12, 1)).tests(tests).quickcheck(property);
+}
