@@ -156,6 +156,11 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// The latest token as it was written.
+    pub fn spelling(&self) -> &'a [u8] {
+        &self.text[self.start..self.end]
+    }
+
     /// Takes a closing parenthesis if one comes next.
     #[inline]
     pub fn closes(&mut self) -> bool {

@@ -203,6 +203,11 @@ impl Script {
         self.locate(self.start)
     }
 
+    /// How many scopes are open.
+    pub fn depth(&self) -> u32 {
+        self.context.depth
+    }
+
     /// Every name in scope for terms, oldest first.
     pub fn names(&self) -> impl Iterator<Item = (&[u8], &Meaning)> {
         self.context.functions.visible()

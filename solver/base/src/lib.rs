@@ -9,6 +9,7 @@ mod cases;
 mod equation;
 mod lit;
 mod naming;
+pub mod print;
 mod proof;
 mod run;
 mod theory;

@@ -1,0 +1,183 @@
+//! Symbols, sorts and terms as SMT-LIB text. Text is bytes, since a quoted symbol may be in any
+//! encoding and must go back to the user as it came.
+
+use dashu_base::{Sign, UnsignedAbs};
+use dashu_ratio::RBig;
+use probant_format::smtlib::is_symbol_byte;
+use probant_format::{Op, Sort, SortKind, Term, Terms};
+
+const RESERVED: [&[u8]; 8] = [b"!", b"_", b"as", b"exists", b"forall", b"let", b"match", b"par"];
+
+/// Appends `name`, in bars if it needs them.
+pub fn symbol(out: &mut Vec<u8>, name: &[u8]) {
+    let simple = name.first().is_some_and(|first| !first.is_ascii_digit())
+        && name.iter().all(|&byte| byte.is_ascii() && is_symbol_byte(byte))
+        && !RESERVED.contains(&name);
+    let bar: &[u8] = if simple { b"" } else { b"|" };
+    out.extend([bar, name, bar].into_iter().flatten());
+}
+
+/// A string literal that holds `text`.
+pub fn string(text: &str) -> String {
+    format!("\"{}\"", text.replace('"', "\"\""))
+}
+
+/// An `Int` or `Real` constant.
+pub fn number(value: &RBig, sort: Sort) -> String {
+    let top = value.numerator().unsigned_abs();
+    let magnitude = match (sort, value.is_int()) {
+        (Sort::INT, true) => top.to_string(),
+        (_, true) => format!("{top}.0"),
+        (_, false) => format!("(/ {top}.0 {}.0)", value.denominator()),
+    };
+    if value.sign() == Sign::Negative { format!("(- {magnitude})") } else { magnitude }
+}
+
+#[derive(Clone, Copy)]
+pub struct Printer<'a> {
+    pub terms: &'a Terms,
+    /// The names of the declared sorts, by ordinal.
+    pub sort_names: &'a [Box<[u8]>],
+}
+
+impl Printer<'_> {
+    pub fn sort(&self, out: &mut Vec<u8>, sort: Sort) {
+        let (name, parts): (&[u8], &[Sort]) = match self.terms.kind(sort) {
+            SortKind::Bool => (b"Bool", &[]),
+            SortKind::Int => (b"Int", &[]),
+            SortKind::Real => (b"Real", &[]),
+            SortKind::BitVec(width) => return out.extend(format!("(_ BitVec {width})").bytes()),
+            SortKind::Array { index, element } => (b"Array", &[*index, *element]),
+            SortKind::Declared { ordinal, args } => (self.sort_name(*ordinal), args),
+        };
+        out.extend((!parts.is_empty()).then_some(b'('));
+        symbol(out, name);
+        for &part in parts {
+            out.push(b' ');
+            self.sort(out, part);
+        }
+        out.extend((!parts.is_empty()).then_some(b')'));
+    }
+
+    /// Writes `term` out in full, which is exponential in the worst case. Fit for values.
+    pub fn term(&self, out: &mut Vec<u8>, term: Term) {
+        self.abridged(out, term, |_| None);
+    }
+
+    /// Writes `term`, with `@tN` for each positive subterm to which `label` gives a number `N`.
+    pub fn abridged(&self, out: &mut Vec<u8>, term: Term, label: impl Fn(Term) -> Option<usize>) {
+        // `None` stands for a closing parenthesis.
+        let mut pending = vec![Some(term)];
+        let start = out.len();
+        while let Some(next) = pending.pop() {
+            let Some(term) = next else {
+                out.push(b')');
+                continue;
+            };
+            out.extend((out.len() > start).then_some(b' '));
+            let (op, args) = (self.terms.op(term), self.terms.args(term));
+            let label = label(term.positive());
+            let dual = match op {
+                _ if !term.is_negated() || label.is_some() => None,
+                Op::True => Some("false"),
+                Op::And => Some("or"),
+                Op::Eq => Some("distinct"),
+                Op::Le => Some(">"),
+                Op::BvUle => Some("bvugt"),
+                Op::BvSle => Some("bvsgt"),
+                _ => None,
+            };
+            if term.is_negated() && dual.is_none() {
+                out.extend(b"(not");
+                pending.extend([None, Some(!term)]);
+            } else if let Some(number) = label {
+                out.extend(format!("@t{number}").bytes());
+            } else {
+                if !args.is_empty() {
+                    out.push(b'(');
+                    pending.push(None);
+                }
+                match dual {
+                    Some(name) => out.extend(name.bytes()),
+                    None => self.operator(out, term),
+                }
+                let flipped = dual == Some("or");
+                pending.extend(args.iter().rev().map(|arg| Some(arg.negated_if(flipped))));
+            }
+        }
+    }
+
+    fn sort_name(&self, ordinal: u32) -> &[u8] {
+        self.sort_names.get(ordinal as usize).map_or(b"@sort", |name| name)
+    }
+
+    fn qualified(&self, out: &mut Vec<u8>, name: &[u8], sort: Sort) {
+        out.extend(b"(as ");
+        symbol(out, name);
+        out.push(b' ');
+        self.sort(out, sort);
+        out.push(b')');
+    }
+
+    /// The operators that SMT-LIB lacks have names that start with `@`.
+    fn operator(&self, out: &mut Vec<u8>, term: Term) {
+        let sort = self.terms.sort(term);
+        let text = match self.terms.op(term) {
+            Op::Apply(function) => {
+                let declared = self.terms.declaration(function).expect("terms are well sorted");
+                return symbol(out, &declared.name);
+            }
+            Op::ConstArray(_) => return self.qualified(out, b"const", sort),
+            Op::Element(_, rank) => {
+                let SortKind::Declared { ordinal, .. } = self.terms.kind(sort) else {
+                    unreachable!("only declared sorts have elements");
+                };
+                let name = [b"@", self.sort_name(*ordinal), format!("_{rank}").as_bytes()].concat();
+                return self.qualified(out, &name, sort);
+            }
+            Op::Number(_) => &number(self.terms.as_number(term).expect("a number"), sort),
+            Op::BvConst(_) => {
+                let digits = format!("{:b}", self.terms.as_bit_vector(term).expect("a constant"));
+                let width = self.terms.width(term).expect("a bit-vector") as usize;
+                &format!("#b{}{digits}", "0".repeat(width - digits.len()))
+            }
+            Op::Extract { high, low } => &format!("(_ extract {high} {low})"),
+            Op::SignExtend(extra) => &format!("(_ sign_extend {extra})"),
+            Op::Bit(position) => &format!("(_ @bit {position})"),
+            Op::Bound(_, position) => &format!("@x{position}"),
+            Op::True => "true",
+            Op::And => "and",
+            Op::Eq => "=",
+            Op::Ite => "ite",
+            Op::Distinct => "distinct",
+            Op::Add => "+",
+            Op::Mul => "*",
+            Op::Le => "<=",
+            Op::RealDiv => "/",
+            Op::IntDiv => "div",
+            Op::Mod => "mod",
+            Op::ToReal => "to_real",
+            Op::ToInt => "to_int",
+            Op::BvNot => "bvnot",
+            Op::BvNeg => "bvneg",
+            Op::BvAnd => "bvand",
+            Op::BvOr => "bvor",
+            Op::BvXor => "bvxor",
+            Op::BvAdd => "bvadd",
+            Op::BvMul => "bvmul",
+            Op::BvUdiv => "bvudiv",
+            Op::BvUrem => "bvurem",
+            Op::BvShl => "bvshl",
+            Op::BvLshr => "bvlshr",
+            Op::BvAshr => "bvashr",
+            Op::Concat => "concat",
+            Op::BvUle => "bvule",
+            Op::BvSle => "bvsle",
+            Op::FromBits => "@from-bits",
+            Op::Select => "select",
+            Op::Store => "store",
+            Op::Diff => "@diff",
+        };
+        out.extend(text.bytes());
+    }
+}

@@ -1,0 +1,142 @@
+//! The command line of `probant` under its own name.
+
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use std::path::PathBuf;
+use std::time::Duration;
+
+const EXIT_CODES: &str = "\
+Exit codes:
+  SMT-LIB  0, or 1 after an error in the script
+  DIMACS   10 satisfiable, 20 unsatisfiable, 0 unknown, 1 after an error
+  either   2 for a wrong command line, 3 if the checker refused the solver's certificate";
+
+/// A SAT and SMT solver whose every answer is replayed by an independent checker
+#[derive(Debug, Parser)]
+#[command(name = "probant", version, args_conflicts_with_subcommands = true)]
+#[command(after_help = EXIT_CODES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub action: Option<Action>,
+    #[command(flatten)]
+    pub solve: Solve,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Action {
+    /// Solve a problem, check the answer and print it (the default)
+    #[command(after_help = EXIT_CODES)]
+    Solve(Box<Solve>),
+    /// Check a saved certificate, or a directory of evidence
+    Check(probant_check::command::Arguments),
+    /// Link Probant into a directory as z3, cvc5 and yices-smt2
+    Link {
+        /// The directory, which should come first on the tool's PATH
+        #[arg(value_hint = ValueHint::DirPath)]
+        directory: PathBuf,
+    },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page in roff
+    Man,
+}
+
+#[derive(Debug, Default, Args)]
+pub struct Solve {
+    /// An SMT-LIB or DIMACS file, which may be compressed; standard input if absent or `-`
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: Option<PathBuf>,
+    /// Write MiniSat's result file here (DIMACS only)
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub result: Option<PathBuf>,
+    /// Save the certificate
+    #[arg(long, value_name = "OUT")]
+    pub certificate: Option<PathBuf>,
+    /// Leave the input and its certificate in this directory [env: PROBANT_EVIDENCE]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub evidence: Option<PathBuf>,
+    /// Answer unknown once the whole run has taken this long
+    #[arg(long, value_name = "SECS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Answer unknown to a query that has taken this long
+    #[arg(long, value_name = "SECS", value_parser = seconds)]
+    pub query_timeout: Option<Duration>,
+    /// Seed the random choices of the search
+    #[arg(long, value_name = "N", default_value_t)]
+    pub seed: u64,
+    /// Print statistics at the end
+    #[arg(long)]
+    pub stats: bool,
+    /// Print answers without checking them
+    #[arg(long)]
+    pub no_check: bool,
+    /// Make unsat cores minimal (SMT-LIB only)
+    #[arg(long)]
+    pub minimal_cores: bool,
+
+    /// The decision procedure
+    #[arg(long, value_name = "NAME", value_enum, default_value_t, help_heading = "Methods")]
+    pub method: Method,
+    /// The most flips in one try of gsat or walksat
+    #[arg(long, value_name = "N", help_heading = "Methods")]
+    pub max_flips: Option<u64>,
+    /// The most tries of gsat or walksat
+    #[arg(long, value_name = "N", help_heading = "Methods")]
+    pub max_tries: Option<u64>,
+
+    /// Write a DRAT proof
+    #[arg(long, value_name = "OUT", help_heading = "DIMACS only")]
+    pub drat: Option<PathBuf>,
+    /// Write an LRAT proof
+    #[arg(long, value_name = "OUT", help_heading = "DIMACS only")]
+    pub lrat: Option<PathBuf>,
+    /// Write those proofs in their binary formats
+    #[arg(long, help_heading = "DIMACS only")]
+    pub binary: bool,
+    /// Print every model, and prove that there are no more
+    #[arg(long, help_heading = "DIMACS only")]
+    pub all_models: bool,
+    /// Print up to this many models
+    #[arg(long, value_name = "N", help_heading = "DIMACS only")]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..))]
+    pub max_models: Option<u64>,
+}
+
+/// A decision procedure.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Method {
+    /// Chosen from the formula
+    #[default]
+    Auto,
+    /// Chronological backtracking with unit propagation and pure literals
+    Dpll,
+    /// Greedy local search; gives sat or unknown
+    Gsat,
+    /// Focused random walk; gives sat or unknown
+    Walksat,
+    /// Reduction of functions, equalities and integers to SAT
+    Eager,
+    /// Fourier-Motzkin elimination as the solver for reals
+    FourierMotzkin,
+    /// The Omega test as the solver for integers
+    Omega,
+}
+
+impl Method {
+    pub(crate) fn internal(self) -> probant_base::Method {
+        match self {
+            Method::Auto => probant_base::Method::Auto,
+            Method::Dpll => probant_base::Method::Dpll,
+            Method::Gsat => probant_base::Method::Gsat,
+            Method::Walksat => probant_base::Method::Walksat,
+            Method::Eager => probant_base::Method::Eager,
+            Method::FourierMotzkin => probant_base::Method::FourierMotzkin,
+            Method::Omega => probant_base::Method::Omega,
+        }
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let limit = text.parse().ok().and_then(|value| Duration::try_from_secs_f64(value).ok());
+    limit.ok_or("expected a number of seconds, such as 10 or 0.5")
+}

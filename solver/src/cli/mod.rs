@@ -1,0 +1,95 @@
+//! The `probant` command.
+
+pub(crate) mod arguments;
+mod dialect;
+mod dialogue;
+mod link;
+mod solve;
+mod terminal;
+
+use arguments::{Action, Arguments, Solve};
+use clap::{CommandFactory, Parser};
+use dialect::Dialect;
+use solve::Job;
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+/// Why a command could not do its work.
+struct Failure {
+    message: String,
+    code: u8,
+}
+
+impl Failure {
+    fn new(message: impl ToString) -> Failure {
+        Failure { message: message.to_string(), code: 1 }
+    }
+
+    fn usage(message: impl ToString) -> Failure {
+        Failure { code: 2, ..Failure::new(message) }
+    }
+
+    fn at(path: &Path, cause: impl std::fmt::Display) -> Failure {
+        Failure::new(format!("{}: {cause}", path.display()))
+    }
+
+    /// A reader that has gone away, such as `head`, needs no message.
+    fn output(cause: io::Error) -> Failure {
+        match cause.kind() {
+            io::ErrorKind::BrokenPipe => Failure::new(""),
+            _ => Failure::new(format!("cannot write the output: {cause}")),
+        }
+    }
+}
+
+/// Runs the command line of this process.
+pub fn main() -> ExitCode {
+    let words: Vec<OsString> = std::env::args_os().collect();
+    ExitCode::from(run(&words).unwrap_or_else(|failure| {
+        if !failure.message.is_empty() {
+            note(&format!("error: {}", failure.message));
+        }
+        failure.code
+    }))
+}
+
+fn run(words: &[OsString]) -> Result<u8, Failure> {
+    if let Some(dialect) = words.first().and_then(|program| Dialect::of(Path::new(program))) {
+        return dialect.run(&words[1..]);
+    }
+    // Most runs take a few milliseconds, and `probant NAME.EXT` needs no parser built for it.
+    if let [_, file] = words
+        && !file.as_encoded_bytes().starts_with(b"-")
+        && Path::new(file).extension().is_some()
+    {
+        return Job::new(Solve { file: Some(file.into()), ..Solve::default() }).run();
+    }
+    let arguments = Arguments::parse_from(words);
+    match arguments.action {
+        None => Job::new(arguments.solve).run(),
+        Some(Action::Solve(solve)) => Job::new(*solve).run(),
+        Some(Action::Check(arguments)) => Ok(probant_check::command::run(&arguments)),
+        Some(Action::Link { directory }) => link::run(&directory),
+        Some(Action::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "probant", &mut script);
+            print(&script)
+        }
+        Some(Action::Man) => {
+            let page = clap_mangen::Man::new(Arguments::command());
+            page.render(&mut io::stdout()).map(|()| 0).map_err(Failure::output)
+        }
+    }
+}
+
+fn print(text: &[u8]) -> Result<u8, Failure> {
+    let mut out = io::stdout();
+    out.write_all(text).and(out.flush()).map(|()| 0).map_err(Failure::output)
+}
+
+/// Writes a line to standard error. If that fails there is nobody left to tell.
+fn note(line: &str) {
+    let _ = writeln!(io::stderr(), "{line}");
+}

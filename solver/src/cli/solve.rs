@@ -1,0 +1,133 @@
+//! `probant solve`: opens the input, tells its language and hands it to the right solver.
+
+use super::arguments::Solve;
+use super::dialogue::Dialogue;
+use super::{Failure, terminal};
+use crate::interpreter::{Interpreter, Settings};
+use crate::session::Session;
+use probant_base::{Options, Stop};
+use probant_format::source::{self, Language};
+use std::fs::File;
+use std::io::{self, BufWriter, IsTerminal, Read, Write};
+use std::path::{Path, PathBuf};
+
+/// How much of a stream is asked for at a time.
+pub const PIECE_BYTES: usize = 64 << 10;
+
+pub struct Job {
+    pub arguments: Solve,
+    pub settings: Settings,
+    /// Probant stands in for another solver, so a tool reads both output streams.
+    pub stands_in: bool,
+}
+
+/// The text that has arrived, and the stream that may bring more.
+pub struct Input {
+    pub text: Vec<u8>,
+    pub rest: Option<Box<dyn Read>>,
+}
+
+impl Input {
+    fn open(file: Option<&Path>) -> io::Result<Input> {
+        let mut rest: Box<dyn Read> = match file {
+            Some(path) if path.is_file() => {
+                return Ok(Input { text: source::read(path)?, rest: None });
+            }
+            Some(path) => Box::new(source::decode(File::open(path)?)?),
+            None => Box::new(source::decode(io::stdin())?),
+        };
+        let (mut text, mut piece) = (Vec::new(), vec![0; PIECE_BYTES]);
+        loop {
+            let count = rest.read(&mut piece)?;
+            text.extend_from_slice(&piece[..count]);
+            if count == 0 || Language::of(&piece[..count]).is_some() {
+                return Ok(Input { text, rest: (count > 0).then_some(rest) });
+            }
+        }
+    }
+}
+
+impl Job {
+    pub fn new(arguments: Solve) -> Job {
+        Job { arguments, settings: Settings::default(), stands_in: false }
+    }
+
+    pub fn run(mut self) -> Result<u8, Failure> {
+        let stop = Stop::default();
+        let stop = self.arguments.timeout.map(|limit| stop.within(limit)).unwrap_or(stop);
+        self.arguments.file.take_if(|file| file.as_os_str() == "-");
+        if self.arguments.evidence.is_none() {
+            let directory = std::env::var_os("PROBANT_EVIDENCE").filter(|name| !name.is_empty());
+            self.arguments.evidence = directory.map(PathBuf::from);
+        }
+        self.guard_outputs()?;
+        let file = self.arguments.file.as_deref();
+        let input = Input::open(file).map_err(|cause| Failure::at(self.name(), cause))?;
+        match Language::of(&input.text) {
+            Some(Language::Dimacs) => self.dimacs(input, stop),
+            _ => self.script(input, stop),
+        }
+    }
+
+    fn name(&self) -> &Path {
+        self.arguments.file.as_deref().unwrap_or(Path::new("standard input"))
+    }
+
+    fn options(&self) -> Options {
+        let Solve { seed, method, max_flips, max_tries, .. } = self.arguments;
+        Options { seed, method: method.internal(), max_flips, max_tries }
+    }
+
+    /// No output may replace the input or another output.
+    fn guard_outputs(&self) -> Result<(), Failure> {
+        let Solve { file, result, certificate, drat, lrat, .. } = &self.arguments;
+        let paths: Vec<&PathBuf> =
+            [file, result, certificate, drat, lrat].into_iter().flatten().collect();
+        for (position, path) in paths.iter().enumerate() {
+            if paths[..position].iter().any(|earlier| same_file(earlier, path)) {
+                let path = path.display();
+                return Err(Failure::usage(format!("{path} is named twice and would be lost")));
+            }
+        }
+        Ok(())
+    }
+
+    fn dimacs(self, _: Input, _: Stop) -> Result<u8, Failure> {
+        Err(Failure::at(self.name(), "DIMACS is not supported yet"))
+    }
+
+    fn script(self, input: Input, stop: Stop) -> Result<u8, Failure> {
+        let (options, arguments) = (self.options(), self.arguments);
+        let for_dimacs = [
+            ("a second file", arguments.result.is_some()),
+            ("--drat", arguments.drat.is_some()),
+            ("--lrat", arguments.lrat.is_some()),
+            ("--binary", arguments.binary),
+            ("--all-models", arguments.all_models),
+            ("--max-models", arguments.max_models.is_some()),
+        ];
+        if let Some((what, _)) = for_dimacs.iter().find(|(_, given)| *given) {
+            return Err(Failure::usage(format!("{what} is for DIMACS, and the input is SMT-LIB")));
+        }
+        let mut settings = self.settings;
+        settings.seed = arguments.seed;
+        settings.minimal_cores |= arguments.minimal_cores;
+        settings.time_limit = settings.time_limit.or(arguments.query_timeout);
+        let saving = probant_certify::Settings {
+            skip_check: arguments.no_check,
+            certificate: arguments.certificate,
+            evidence: arguments.evidence,
+            ..Default::default()
+        };
+        let session = Session::new(options, saving).map_err(Failure::new)?;
+        let mut interpreter = Interpreter::new(session, settings);
+        interpreter.file_name = arguments.file.map(|file| file.display().to_string());
+        Dialogue::new(interpreter, stop, self.stands_in, arguments.stats).run(input)
+    }
+}
+
+/// Whether two paths lead to one regular file, which need not exist yet.
+fn same_file(first: &Path, second: &Path) -> bool {
+    let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    (first.is_file() || !first.exists()) && resolved(first) == resolved(second)
+}

@@ -1,0 +1,5 @@
+//! The `probant` command.
+
+fn main() -> std::process::ExitCode {
+    probant::cli::main()
+}

@@ -1,0 +1,243 @@
+//! One script on its way from text to checked answers. The command line and the library are both
+//! thin layers over this.
+//!
+//! Invariants: every query is concluded exactly once in the proof log, and an [`Outcome`] other
+//! than `Unknown` exists only after the checker has accepted it, unless checking is off.
+
+mod minimal;
+mod model;
+mod nonlinear;
+mod recorder;
+
+pub use model::Valuation;
+
+use nonlinear::Nonlinear;
+use probant_base::print::Printer;
+use probant_base::{Options, Proof, Stats, Stop};
+use probant_certify::{Certified, Certifier, SaveError, Settings};
+use probant_format::smtlib::{self, Command, Script};
+use probant_format::{Term, Verdict};
+use probant_smt::{Query, Solver};
+use recorder::Recorder;
+use std::sync::Arc;
+
+/// How much a query must tell about the assertions that its refutation uses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Cores {
+    /// Only which assumptions it uses.
+    #[default]
+    Off,
+    Named,
+    /// No named assertion and no assumption can be left out.
+    Minimal,
+}
+
+pub enum Outcome {
+    Sat(Box<Valuation>),
+    /// `core` holds positions in the live assertions followed by the assumptions.
+    Unsat {
+        core: Vec<u32>,
+        cores: Cores,
+    },
+    Unknown(String),
+}
+
+pub struct Session {
+    pub script: Script,
+    pub options: Options,
+    pub cores: Cores,
+    /// Of the latest query, until the assertions change.
+    pub outcome: Option<Outcome>,
+    /// The checker's word on the latest query.
+    pub certified: Option<Certified>,
+    /// Whether the checker has refused a step, which is a fault in the solver.
+    pub refused: bool,
+    proof: Proof,
+    certifier: Certifier,
+    recorder: Recorder,
+    /// With the setting that it was built for.
+    solver: Option<(Box<Solver>, Cores)>,
+    /// Whether the proof log holds steps that a new solver must forget.
+    logged: bool,
+    nonlinear: Nonlinear,
+    /// The counters of the solvers that were replaced.
+    past: Stats,
+}
+
+impl Session {
+    pub fn new(options: Options, settings: Settings) -> Result<Session, probant_certify::Error> {
+        let certifier = Certifier::for_script(settings)?;
+        let recorder = Recorder::default();
+        Ok(Session {
+            script: Script::default(),
+            options,
+            cores: Cores::Off,
+            outcome: None,
+            certified: None,
+            refused: false,
+            proof: Proof::for_script(certifier.sink().map(|sink| recorder.before(sink))),
+            certifier,
+            recorder,
+            solver: None,
+            logged: false,
+            nonlinear: Nonlinear::default(),
+            past: Stats::default(),
+        })
+    }
+
+    /// Takes the whole text of the script. The checker gets it first, so the two readings overlap.
+    pub fn load(&mut self, text: Vec<u8>) {
+        let text = Arc::new(text);
+        self.certifier.feed_whole(&text);
+        self.script = Script::whole(text);
+    }
+
+    pub fn feed(&mut self, piece: &[u8]) {
+        self.certifier.feed(piece);
+        self.script.feed(piece);
+    }
+
+    pub fn finish_text(&mut self) {
+        self.certifier.finish_text();
+        self.script.finish();
+    }
+
+    /// Reads a command. After a query, [`Session::check`] must be called before the next.
+    pub fn read(&mut self) -> Option<Result<Command, smtlib::Error>> {
+        let newest = |script: &Script| script.assertions().last().map(|last| last.serial);
+        let before = newest(&self.script);
+        let command = self.script.next(&mut self.proof.terms)?;
+        let keeps_outcome = match &command {
+            Ok(command) => matches!(command, Command::Declare | Command::Other | Command::Exit),
+            Err(error) => !error.lost_query && newest(&self.script) <= before,
+        };
+        if !keeps_outcome {
+            (self.outcome, self.certified) = (None, None);
+        }
+        Some(command)
+    }
+
+    /// Answers the query that has just been read.
+    pub fn check(&mut self, stop: &Stop) -> Result<&Outcome, SaveError> {
+        self.past.add("queries", 1);
+        let verdict = self.search(stop).and_then(|verdict| self.admit(verdict));
+        let mut outcome = match &verdict {
+            Ok(Verdict::Sat(model)) => Outcome::Sat(Box::new(Valuation::new(model.clone()))),
+            Ok(Verdict::Unsat { core, .. }) => {
+                Outcome::Unsat { core: core.clone(), cores: self.cores }
+            }
+            Ok(_) => Outcome::Unknown("incomplete".into()),
+            Err(reason) => Outcome::Unknown(reason.clone()),
+        };
+        self.proof.conclude(self.script.digest(), verdict.unwrap_or(Verdict::Unknown));
+        match self.certifier.outcome() {
+            Ok(certified) => self.certified = certified,
+            Err(probant_certify::Error::Save(error)) => return Err(error),
+            Err(refusal) => {
+                self.refused = true;
+                outcome = Outcome::Unknown(refusal.to_string());
+            }
+        }
+        if let Outcome::Unsat { core, .. } = &mut outcome {
+            match &self.certified {
+                Some(certified) => certified.core().clone_into(core),
+                None => core.sort_unstable(),
+            }
+        }
+        Ok(self.outcome.insert(outcome))
+    }
+
+    fn search(&mut self, stop: &Stop) -> Result<Verdict, String> {
+        let track_named = self.cores != Cores::Off;
+        let usable = self.solver.as_ref().is_some_and(|(solver, cores)| {
+            *cores == self.cores && !solver.is_stale(&query(&self.script, track_named))
+        });
+        if !usable || self.cores == Cores::Minimal {
+            self.renew();
+        }
+        self.logged = true;
+        let fresh = || (Box::new(Solver::new(&self.options)), self.cores);
+        let (solver, _) = self.solver.get_or_insert_with(fresh);
+        let query = query(&self.script, track_named);
+        if self.cores == Cores::Minimal
+            && let Some(least) = minimal::core(&self.proof.terms, &query, &self.options, stop)
+        {
+            return solver.check(&mut self.proof, &least.query(), stop);
+        }
+        solver.check(&mut self.proof, &query, stop)
+    }
+
+    /// Drops the solver, and with it every term and clause that only it needed.
+    fn renew(&mut self) {
+        self.retire_solver();
+        if std::mem::take(&mut self.logged) {
+            self.script.compact(&mut self.proof.terms);
+            self.nonlinear = Nonlinear::default();
+            self.recorder.clear();
+            self.proof.forget();
+            self.past.add("rebuilds", 1);
+        }
+    }
+
+    fn retire_solver(&mut self) {
+        if let Some((solver, _)) = self.solver.take() {
+            solver.report(&mut self.past);
+        }
+    }
+
+    /// The solver passes over unread assertions and treats nonlinear operators as unknown
+    /// functions, so in either case its model need not be one of the script.
+    fn admit(&mut self, verdict: Verdict) -> Result<Verdict, String> {
+        if let Verdict::Sat(model) = &verdict {
+            if let Some(refusal) = self.script.refusal() {
+                return Err(format!("a formula in scope was left out: {refusal}"));
+            }
+            let asserted = self.script.assertions().iter().filter_map(|assertion| assertion.term);
+            let formulas = asserted.chain(self.script.assumptions().iter().copied());
+            self.nonlinear.confirm(&self.proof.terms, model, formulas)?;
+        }
+        Ok(verdict)
+    }
+
+    /// Starts or stops keeping the steps that [`Session::steps`] returns.
+    pub fn record_steps(&mut self, on: bool) {
+        if self.recorder.switch(on) {
+            self.retire_solver();
+        }
+    }
+
+    /// The encoded steps on which the latest verdict rests, if they were recorded.
+    pub fn steps(&self) -> Option<Vec<u8>> {
+        self.recorder.steps()
+    }
+
+    /// The whole certificate so far, if the settings keep it.
+    pub fn certificate(&self) -> Option<Vec<u8>> {
+        self.certifier.bytes()
+    }
+
+    /// Reads a term over the names in scope, and leaves the script as it was.
+    pub fn term(&mut self, text: &[u8]) -> Result<Term, smtlib::Fault> {
+        self.script.term(&mut self.proof.terms, text)
+    }
+
+    pub fn printer(&self) -> Printer<'_> {
+        Printer { terms: &self.proof.terms, sort_names: self.script.sort_names() }
+    }
+
+    pub fn stats(&self) -> Stats {
+        let mut stats = self.past.clone();
+        self.solver.iter().for_each(|(solver, _)| solver.report(&mut stats));
+        self.proof.report(&mut stats);
+        stats
+    }
+
+    /// Ends a run that was not cut short.
+    pub fn close(&mut self) -> Result<(), probant_certify::Error> {
+        self.certifier.close()
+    }
+}
+
+fn query(script: &Script, track_named: bool) -> Query<'_> {
+    Query { assertions: script.assertions(), assumptions: script.assumptions(), track_named }
+}

@@ -1,0 +1,3 @@
+//! The end-to-end tests, in one program so that linking stays cheap.
+
+mod dialogue;
