@@ -1,11 +1,13 @@
 //! The `probant-check` command, which is also `probant check`.
 
-use crate::{Answer, Certified, Checker, Refusal};
-use probant_format::certificate::{ReadError, Reader};
+use crate::{Answer, Certified, Checker, Refusal, foreign};
+use probant_format::certificate::{MAGIC, ReadError, Reader};
 use probant_format::dimacs;
+use probant_format::dimacs::Cnf;
+use probant_format::lrat::{self, Scanner};
 use probant_format::source::{self, Language};
 use std::fs::File;
-use std::io::{self, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -18,9 +20,12 @@ pub const PROBLEM_EXTENSIONS: [&str; 2] = ["smt2", "cnf"];
 pub struct Arguments {
     /// An SMT-LIB or DIMACS file, or an evidence directory
     pub problem: PathBuf,
-    /// The file's certificate
+    /// The file's certificate; for DIMACS also an LRAT proof or a solver's output with a model
     pub proof: Option<PathBuf>,
 }
+
+/// Checks a file that is not a certificate against a DIMACS problem.
+pub type Foreign = dyn Fn(Arc<Cnf>, &mut Scanner) -> Result<Vec<Certified>, foreign::Error>;
 
 /// Why not every query is certified.
 #[derive(Debug, thiserror::Error)]
@@ -51,9 +56,14 @@ impl Failure {
 /// Prints a line per query and gives the exit code: 0 if every query is certified, 1 if one is
 /// not, and 2 if the input cannot be read.
 pub fn run(arguments: &Arguments) -> u8 {
+    run_with(arguments, &foreign::check)
+}
+
+/// Like [`run`], with another reader of other solvers' proofs.
+pub fn run_with(arguments: &Arguments, foreign: &Foreign) -> u8 {
     let out = &mut BufWriter::new(io::stdout().lock());
     let outcome = match (&arguments.proof, &arguments.problem) {
-        (Some(proof), problem) => check_files(problem, proof, out),
+        (Some(proof), problem) => check_pair(problem, proof, foreign, out),
         (None, directory) if directory.is_dir() => check_directory(directory, out),
         (None, other) => Err(Failure::unreadable(other, "no certificate given, and no directory")),
     };
@@ -106,15 +116,30 @@ fn check_directory(directory: &Path, out: &mut dyn Write) -> Result<(), Failure>
 
 /// Checks one proof against one problem, and writes a line per verdict to `out`.
 pub fn check_files(problem: &Path, proof: &Path, out: &mut dyn Write) -> Result<(), Failure> {
+    check_pair(problem, proof, &foreign::check, out)
+}
+
+fn check_pair(
+    problem: &Path,
+    proof: &Path,
+    foreign: &Foreign,
+    out: &mut dyn Write,
+) -> Result<(), Failure> {
     let text = source::read(problem).map_err(|cause| Failure::unreadable(problem, cause))?;
-    let input =
+    let mut input =
         BufReader::new(File::open(proof).map_err(|cause| Failure::unreadable(proof, cause))?);
     let is_dimacs = Language::of(&text) == Some(Language::Dimacs);
+    let mut report = Report { out, is_dimacs, queries: 0, unknown: 0 };
     let checker = if is_dimacs {
         let cnf = dimacs::read(&text).map_err(|cause| Failure::unreadable(problem, cause))?;
         drop(text);
         for warning in cnf.warnings() {
             writeln!(io::stderr(), "warning: {}: {warning}", problem.display())?;
+        }
+        let start = input.fill_buf().map_err(|cause| Failure::unreadable(proof, cause))?;
+        if start.first() != MAGIC.first() {
+            let verdicts = check_foreign(cnf, input, proof, foreign)?;
+            return Ok(verdicts.into_iter().try_for_each(|verdict| report.line(Some(verdict)))?);
         }
         Checker::for_dimacs(Arc::new(cnf))
     } else {
@@ -122,9 +147,24 @@ pub fn check_files(problem: &Path, proof: &Path, out: &mut dyn Write) -> Result<
         checker.feed_whole(Arc::new(text));
         checker
     };
-    let mut report = Report { out, is_dimacs, queries: 0, unknown: 0 };
     replay(checker, input, proof, &mut report)?;
     report.close()
+}
+
+fn check_foreign(
+    cnf: Cnf,
+    input: BufReader<File>,
+    path: &Path,
+    foreign: &Foreign,
+) -> Result<Vec<Certified>, Failure> {
+    let mut scanner = Scanner::new(input).map_err(|cause| Failure::unreadable(path, cause))?;
+    foreign(Arc::new(cnf), &mut scanner).map_err(|cause| match cause {
+        foreign::Error::Read(lrat::Error::Io(_)) => Failure::unreadable(path, cause),
+        foreign::Error::NoEmptyClause | foreign::Error::Elaboration(_) => {
+            Failure::Uncertified(cause.to_string())
+        }
+        _ => Failure::Uncertified(format!("{}, {}: {cause}", path.display(), scanner.position())),
+    })
 }
 
 fn replay(

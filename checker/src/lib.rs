@@ -14,6 +14,7 @@ mod cnf;
 pub mod command;
 pub mod evaluate;
 mod fault;
+pub mod foreign;
 mod names;
 mod rules;
 mod script;

@@ -10,6 +10,7 @@ pub mod certificate;
 pub mod circuit;
 pub mod definition;
 pub mod dimacs;
+pub mod lrat;
 mod number;
 mod op;
 pub mod smtlib;
