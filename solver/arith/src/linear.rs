@@ -3,11 +3,11 @@
 //! Invariant: whenever `propagate` has succeeded without being stopped, the simplex holds a
 //! solution over the reals of every literal delivered so far.
 
-use crate::atoms::{Atoms, Bound};
+use crate::atoms::{Atoms, Bound, Side};
 use crate::integer::Integers;
 use crate::simplex::{Farkas, Outcome, Propagator, Simplex, Time};
 use probant_base::{Conflict, Implied, Lemma, Lit, Proof, Requests, Search, Stats, Var};
-use probant_format::ClauseId;
+use probant_format::{ClauseId, Term};
 use probant_number::{Delta, Rational};
 
 pub struct Linear {
@@ -25,7 +25,7 @@ impl Linear {
         Linear {
             simplex: Simplex::new(seed),
             propagator: Propagator::default(),
-            integers: Integers::default(),
+            integers: Integers::new(seed),
             farkas: Farkas::default(),
             levels: Vec::new(),
             conflicts: 0,
@@ -107,6 +107,19 @@ impl Linear {
         if holds(bound) { Some(true) } else { holds(!bound).then_some(false) }
     }
 
+    /// Whether the search for integers seems not to converge. It says so at doubling intervals.
+    pub fn is_stalled(&mut self) -> bool {
+        self.integers.is_stalled()
+    }
+
+    /// The literals behind the tightest bounds, which imply all the others delivered.
+    pub fn literals(&self, atoms: &Atoms) -> Vec<Term> {
+        let bounds = &self.simplex.bounds;
+        let limits = |variable| Side::BOTH.map(|side| bounds.get(variable, side));
+        let known = self.simplex.variables.all().filter(|&variable| self.simplex.knows(variable));
+        known.flat_map(limits).flatten().map(|limit| atoms.term(limit.reason)).collect()
+    }
+
     /// With every atom assigned: finds integer values, or requests what excludes the solution.
     pub fn final_check(
         &mut self,
@@ -120,9 +133,9 @@ impl Linear {
             let id = self.farkas.conclude((atoms, &self.simplex.bounds), proof, &mut lemma);
             let terms = lemma.iter().filter_map(|&lit| Some(atoms.term(atoms.bound(lit)?)));
             requests.lemmas.push(Lemma { clause: terms.collect(), id });
-        } else if self.simplex.is_solved() {
-            self.integers.check(&mut self.simplex, atoms, proof, requests);
-        } else {
+        } else if !self.simplex.is_solved()
+            || self.integers.check(&mut self.simplex, atoms, proof, requests).is_none()
+        {
             return Err("stopped".to_owned());
         }
         Ok(())

@@ -1,37 +1,206 @@
 //! The search for integer values, on top of a solution over the reals.
+//!
+//! Each check tries, in order: patching, the GCD test, a survey of the lattice if one is due, a
+//! cut if one is due, and a split. A split on any integer combination needs no proof, because the
+//! checker tightens both of its literals.
+//!
+//! Invariant: a check ends with an integer solution, or with a request for a new atom or a lemma
+//! that the solution violates.
+
+mod cube;
+mod cut;
+mod lattice;
+mod matrix;
+mod patch;
+mod shape;
+mod survey;
 
 use crate::atoms::Atoms;
 use crate::simplex::Simplex;
+use crate::variables::{Sum, Variable};
+use cut::Cut;
 use probant_base::{Proof, Requests, Stats};
-use probant_number::Rational;
+use probant_number::{Delta, Rational};
+use survey::Survey;
 
-#[derive(Default)]
+/// Cuts are tried at every so many checks.
+const CUT_PERIOD: u64 = 4;
+const CUTS_PER_CHECK: usize = 2;
+/// Rows from which a cut is tried in one check.
+const CUT_CANDIDATES: usize = 8;
+/// Cuts with larger coefficients slow the simplex down by more than they help.
+const CUT_COEFFICIENT: i64 = 1 << 10;
+/// The splits after which the search first counts as stalled.
+const PATIENCE: u64 = 2000;
+
 pub struct Integers {
-    branches: u64,
+    survey: Survey,
+    random: fastrand::Rng,
+    /// Checks that found a fractional solution.
+    checks: u64,
+    splits: u64,
+    cuts: u64,
+    patches: u64,
+    patch_ticks: u64,
+    gcd_conflicts: u64,
+    /// The splits after which the search next counts as stalled.
+    patience: u64,
+}
+
+fn is_fractional(simplex: &Simplex, unknown: Variable) -> bool {
+    simplex.variables.is_integer(unknown) && !simplex.stored(unknown).is_integer()
+}
+
+fn fractional(simplex: &Simplex) -> Vec<Variable> {
+    let unknowns = simplex.variables.unknowns().iter().copied();
+    unknowns.filter(|&unknown| is_fractional(simplex, unknown)).collect()
 }
 
 impl Integers {
-    pub fn report(&self, stats: &mut Stats) {
-        stats.add("integer-branches", self.branches);
+    pub fn new(seed: u64) -> Integers {
+        Integers {
+            survey: Survey::default(),
+            random: fastrand::Rng::with_seed(seed),
+            checks: 0,
+            splits: 0,
+            cuts: 0,
+            patches: 0,
+            patch_ticks: 0,
+            gcd_conflicts: 0,
+            patience: PATIENCE,
+        }
     }
 
-    /// Makes the solution integral, or requests a split or a cut that excludes it.
+    pub fn report(&self, stats: &mut Stats) {
+        if self.checks > 0 {
+            stats.add("integer-checks", self.checks);
+            stats.add("integer-splits", self.splits);
+            stats.add("integer-cuts", self.cuts);
+            stats.add("integer-patches", self.patches);
+            stats.add("integer-gcd-conflicts", self.gcd_conflicts);
+            self.survey.report(stats);
+        }
+    }
+
+    /// Whether splitting has gone on so long that a complete method should have a try. Each time
+    /// this says so, it waits twice as long.
+    pub fn is_stalled(&mut self) -> bool {
+        let is_stalled = self.splits >= self.patience;
+        if is_stalled {
+            self.patience = 2 * self.splits;
+        }
+        is_stalled
+    }
+
+    /// Makes the solution integral, or requests a split or a cut that excludes it. Returns `None`
+    /// if it is stopped.
     pub fn check(
         &mut self,
         simplex: &mut Simplex,
-        _: &Atoms,
+        atoms: &Atoms,
         proof: &mut Proof,
-        to: &mut Requests,
-    ) {
-        let variables = &simplex.variables;
-        let unknowns = variables.unknowns().iter().copied();
-        let mut open =
-            unknowns.filter(|&it| variables.is_integer(it) && !simplex.stored(it).is_integer());
-        if let Some(unknown) = open.next() {
-            self.branches += 1;
-            let floor = simplex.stored(unknown).floor();
-            let form = variables.form(&[(unknown, Rational::ONE)], -&floor);
-            to.splits.push(form.at_most_zero(&mut proof.terms).negated_if(floor.is_negative()));
+        requests: &mut Requests,
+    ) -> Option<()> {
+        if !simplex.variables.unknowns().iter().any(|&unknown| is_fractional(simplex, unknown)) {
+            return Some(());
+        }
+        self.checks += 1;
+        round_non_basic(simplex)?;
+        self.patch(simplex);
+        let mut open = fractional(simplex);
+        if let Some(cut) = open.iter().find_map(|&unknown| Cut::by_divisibility(simplex, unknown)) {
+            self.gcd_conflicts += 1;
+            requests.lemmas.push(cut.prove(simplex, atoms, proof));
+            return Some(());
+        }
+        let mut directions = self.survey.known_direction(simplex);
+        if self.survey.is_due(simplex, self.checks, directions.is_empty()) {
+            directions = self.survey.run(simplex, &open, &mut self.random);
+            open.retain(|&unknown| is_fractional(simplex, unknown));
+        }
+        if open.is_empty() {
+            return Some(());
+        }
+        if directions.is_empty() {
+            if self.checks.is_multiple_of(CUT_PERIOD) && crate::tune(5, 1) == 1 {
+                let cuts = self.best_cuts(simplex, &mut open);
+                self.cuts += cuts.len() as u64;
+                requests.lemmas.extend(cuts.iter().map(|cut| cut.prove(simplex, atoms, proof)));
+            }
+            directions.push(vec![(self.narrowest(simplex, &open), Rational::ONE)]);
+        }
+        for direction in &directions {
+            self.split(simplex, direction, proof, requests);
+        }
+        Some(())
+    }
+
+    /// Patches the fractional unknowns, as long as that stays a small part of all effort.
+    fn patch(&mut self, simplex: &mut Simplex) {
+        for unknown in fractional(simplex) {
+            let before = simplex.tableau.ticks;
+            if self.patch_ticks > before / 8 + 200 * self.patches + 20_000 {
+                break;
+            }
+            if is_fractional(simplex, unknown) && crate::tune(6, 1) == 1 {
+                patch::patch(simplex, unknown);
+                self.patches += u64::from(!is_fractional(simplex, unknown));
+                self.patch_ticks += simplex.tableau.ticks - before;
+            }
+        }
+        simplex.commit();
+    }
+
+    fn best_cuts(&mut self, simplex: &Simplex, open: &mut [Variable]) -> Vec<Cut> {
+        self.random.shuffle(open);
+        open.sort_by_key(|&unknown| simplex.tableau.row(unknown).len());
+        let candidates = open.iter().take(CUT_CANDIDATES);
+        let mut cuts: Vec<Cut> = candidates.filter_map(|&it| Cut::gomory(simplex, it)).collect();
+        cuts.retain(|cut| cut.size().0 <= CUT_COEFFICIENT.into());
+        cuts.sort_by_cached_key(Cut::size);
+        cuts.truncate(CUTS_PER_CHECK);
+        cuts
+    }
+
+    /// The unknown with the fewest values left, or else a random one.
+    fn narrowest(&mut self, simplex: &Simplex, open: &[Variable]) -> Variable {
+        let key = |&unknown: &Variable| {
+            let range = simplex.bounds.range(unknown);
+            (range.is_none(), range, self.random.u32(..))
+        };
+        open.iter().copied().min_by_key(key).expect("some unknown is fractional")
+    }
+
+    /// Requests `direction ≤ ⌊value⌋`, to be tried on the side of the nearer integer first. If the
+    /// value is whole, requests both halves of that equation.
+    fn split(&mut self, simplex: &Simplex, direction: &Sum, proof: &mut Proof, to: &mut Requests) {
+        self.splits += 1;
+        let value = simplex.evaluate(direction);
+        let floor = value.floor();
+        let form = simplex.variables.form(direction, -&floor);
+        let is_unbounded =
+            matches!(direction[..], [(only, _)] if simplex.bounds.range(only).is_none());
+        // Going towards zero keeps an unbounded unknown from running away.
+        let goes_up = if is_unbounded { floor.is_negative() } else { value.real.round() > floor };
+        if value.is_integer() {
+            to.splits.push(form.at_least_zero(&mut proof.terms));
+        }
+        to.splits
+            .push(form.at_most_zero(&mut proof.terms).negated_if(goes_up && !value.is_integer()));
+    }
+}
+
+/// Moves each non-basic integer variable to a whole value, and solves again.
+fn round_non_basic(simplex: &mut Simplex) -> Option<()> {
+    for position in 0..simplex.variables.unknowns().len() {
+        let slot = simplex.variables.unknowns()[position].0;
+        let holder = simplex.holder(slot);
+        if is_fractional(simplex, holder) {
+            let value = simplex.stored(holder);
+            let step = &Delta::from(value.real.round()) - value;
+            simplex.shift(slot, &step);
         }
     }
+    simplex.solve();
+    simplex.is_solved().then_some(())
 }

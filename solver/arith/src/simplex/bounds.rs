@@ -5,7 +5,7 @@
 
 use crate::atoms::{Bound, Side};
 use crate::variables::{Variable, Variables};
-use probant_number::Delta;
+use probant_number::{Delta, Rational};
 use smallvec::SmallVec;
 
 /// A position in the trail.
@@ -70,6 +70,11 @@ impl Bounds {
     pub fn is_fixed(&self, variable: Variable) -> bool {
         let lower = self.value(variable, Side::Lower);
         lower.is_some() && lower == self.value(variable, Side::Upper)
+    }
+
+    /// The distance between the two bounds, if there are both.
+    pub fn range(&self, variable: Variable) -> Option<Rational> {
+        Some(&self.value(variable, Side::Upper)?.real - &self.value(variable, Side::Lower)?.real)
     }
 
     /// When the limit was set that was in force just before `time`. There must be one.

@@ -79,6 +79,7 @@ impl Simplex {
         let last_run = std::mem::replace(&mut self.states[variable.index()].repaired_in, self.runs);
         if last_run != self.runs
             && crate::tune(0, 1) == 1
+            && (!self.variables.is_integer(holder) || self.stored(holder).is_integer())
             && self.bounds.violated(holder, self.stored(holder)).is_none()
         {
             self.shifts += 1;

@@ -9,6 +9,8 @@
 
 mod combine;
 mod row;
+#[cfg(test)]
+mod tests;
 mod whole;
 
 use crate::variables::Variable;
