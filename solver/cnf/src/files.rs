@@ -8,16 +8,11 @@ use probant_format::certificate::MAGIC;
 use probant_format::lrat::Scanner;
 use std::fs::File;
 use std::io;
-use std::path::{self, Path};
+use std::path::Path;
 
 pub(crate) fn check_request(request: &Request) -> Result<(), Error> {
     if request.max_models.is_some() && (request.drat.is_some() || request.lrat.is_some()) {
         return Err(Error::Request("DRAT and LRAT cannot express an enumeration of models"));
-    }
-    let outputs = [&request.certificate, &request.drat, &request.lrat, &request.result];
-    let paths: Vec<_> = outputs.into_iter().flatten().flat_map(path::absolute).collect();
-    if (1..paths.len()).any(|count| paths[..count].contains(&paths[count])) {
-        return Err(Error::Request("two outputs name the same file"));
     }
     Ok(())
 }

@@ -26,8 +26,14 @@ pub enum Action {
     /// Solve a problem, check the answer and print it (the default)
     #[command(after_help = EXIT_CODES)]
     Solve(Box<Solve>),
-    /// Check a saved certificate, or a directory of evidence
-    Check(probant_check::command::Arguments),
+    /// Check a saved certificate, a directory of evidence, or a DRAT proof, LRAT proof or model
+    Check {
+        #[command(flatten)]
+        files: probant_check::command::Arguments,
+        /// In a DRAT proof, honour the deletion of a unit's reason, which drat-trim ignores
+        #[arg(long)]
+        strict_deletions: bool,
+    },
     /// Link Probant into a directory as z3, cvc5 and yices-smt2
     Link {
         /// The directory, which should come first on the tool's PATH

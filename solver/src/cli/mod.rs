@@ -10,6 +10,7 @@ mod terminal;
 use arguments::{Action, Arguments, Solve};
 use clap::{CommandFactory, Parser};
 use dialect::Dialect;
+use probant_cnf::Deletions;
 use solve::Job;
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -70,7 +71,10 @@ fn run(words: &[OsString]) -> Result<u8, Failure> {
     match arguments.action {
         None => Job::new(arguments.solve).run(),
         Some(Action::Solve(solve)) => Job::new(*solve).run(),
-        Some(Action::Check(arguments)) => Ok(probant_check::command::run(&arguments)),
+        Some(Action::Check { files, strict_deletions }) => {
+            let deletions = if strict_deletions { Deletions::Strict } else { Deletions::Lenient };
+            Ok(probant_cnf::check(&files, deletions))
+        }
         Some(Action::Link { directory }) => link::run(&directory),
         Some(Action::Completions { shell }) => {
             let mut script = Vec::new();

@@ -92,8 +92,34 @@ impl Job {
         Ok(())
     }
 
-    fn dimacs(self, _: Input, _: Stop) -> Result<u8, Failure> {
-        Err(Failure::at(self.name(), "DIMACS is not supported yet"))
+    fn dimacs(self, mut input: Input, stop: Stop) -> Result<u8, Failure> {
+        if let Some(rest) = &mut input.rest {
+            rest.read_to_end(&mut input.text).map_err(|cause| Failure::at(self.name(), cause))?;
+        }
+        let (name, options, arguments) =
+            (self.name().display().to_string(), self.options(), self.arguments);
+        terminal::catch_interrupt(&stop);
+        let request = probant_cnf::Request {
+            options,
+            stop: arguments.query_timeout.map(|limit| stop.within(limit)).unwrap_or(stop),
+            skip_check: arguments.no_check,
+            certificate: arguments.certificate,
+            evidence: arguments.evidence,
+            drat: arguments.drat,
+            lrat: arguments.lrat,
+            binary: arguments.binary,
+            result: arguments.result,
+            max_models: arguments.max_models.or(arguments.all_models.then_some(u64::MAX)),
+            stats: arguments.stats,
+            progress: io::stderr().is_terminal(),
+        };
+        let mut out = BufWriter::new(io::stdout().lock());
+        let answer = probant_cnf::solve(&name, input.text, &request, &mut out);
+        out.flush().map_err(Failure::output)?;
+        match answer {
+            Ok(answer) => Ok(answer.exit_code()),
+            Err(error) => Err(Failure { code: error.exit_code(), message: error.to_string() }),
+        }
     }
 
     fn script(self, input: Input, stop: Stop) -> Result<u8, Failure> {
