@@ -6,7 +6,7 @@ use crate::cnf::CnfReplay;
 use crate::script::ScriptReplay;
 use crate::{Fault, Refusal};
 use probant_format::dimacs::Cnf;
-use probant_format::{Rule, Step, certificate};
+use probant_format::{ClauseId, Rule, Step, Term, Terms, certificate};
 use std::sync::Arc;
 
 /// Terms and clauses may take this much memory, and so much more per byte of input.
@@ -174,6 +174,19 @@ impl Checker {
         lost_query.map_or(Ok(()), |error| Err(self.refuse("end", Fault::LostQuery(error))))
     }
 
+    /// For reports: the table to which the terms of accepted steps belong. DIMACS has none.
+    pub fn terms(&self) -> Option<&Terms> {
+        if let Replay::Script(replay) = &self.replay { Some(&replay.terms) } else { None }
+    }
+
+    /// For reports: the clause that has been proved into `slot`.
+    pub fn clause(&self, slot: ClauseId) -> Option<&[Term]> {
+        match &self.replay {
+            Replay::Script(replay) => replay.clauses().get(slot).ok(),
+            Replay::Cnf(replay) => replay.clauses.get(slot).ok(),
+        }
+    }
+
     #[cold]
     fn refuse(&mut self, kind: &'static str, fault: Fault) -> Refusal {
         let (query, step) = (self.verdicts + 1, self.steps + 1);
@@ -183,20 +196,24 @@ impl Checker {
 
 fn kind(step: &Step) -> &'static str {
     match step {
-        Step::Derive { rule, .. } => match rule {
-            Rule::Rup { .. } => "rup",
-            Rule::Rat { .. } => "rat",
-            Rule::Assume { .. } => "assume",
-            Rule::Define { .. } => "define",
-            Rule::Farkas { .. } => "farkas",
-            Rule::Congruence { .. } => "congruence",
-            Rule::Evaluate { .. } => "evaluate",
-            Rule::Blast { .. } => "blast",
-        },
+        Step::Derive { rule, .. } => rule_name(rule),
         Step::Delete(_) => "delete",
         Step::Term { .. } | Step::Number { .. } | Step::BitVector { .. } => "term",
         Step::Sort(_) => "sort",
         Step::Forget => "forget",
         Step::Verdict { .. } => "verdict",
+    }
+}
+
+pub fn rule_name(rule: &Rule) -> &'static str {
+    match rule {
+        Rule::Rup { .. } => "rup",
+        Rule::Rat { .. } => "rat",
+        Rule::Assume { .. } => "assume",
+        Rule::Define { .. } => "define",
+        Rule::Farkas { .. } => "farkas",
+        Rule::Congruence { .. } => "congruence",
+        Rule::Evaluate { .. } => "evaluate",
+        Rule::Blast { .. } => "blast",
     }
 }

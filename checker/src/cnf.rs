@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 pub(crate) struct CnfReplay {
     cnf: Arc<Cnf>,
-    clauses: Clauses,
+    pub clauses: Clauses,
     propagation: Propagation,
     occurrences: Occurrences,
     assignments: IndexSet<Vec<bool>, FxBuildHasher>,

@@ -19,6 +19,6 @@ mod names;
 mod rules;
 mod script;
 
-pub use checker::{Answer, Certified, Checker};
+pub use checker::{Answer, Certified, Checker, rule_name};
 pub use fault::{Fault, Refusal};
 pub use rules::{BlastError, CongruenceError, FarkasError, ResolutionError};

@@ -20,7 +20,7 @@ pub(crate) struct ScriptReplay {
     pub script: Script,
     /// The first query that was too malformed to get a verdict.
     pub lost_query: Option<Box<Error>>,
-    terms: Terms,
+    pub terms: Terms,
     /// Whether the script stands at a query that has no verdict yet.
     at_query: bool,
     proved: Proved,
@@ -74,6 +74,10 @@ impl ScriptReplay {
     /// The memory that terms and clauses take, roughly.
     pub fn bytes(&self) -> usize {
         self.terms.bytes() + size_of::<Term>() * self.proved.clauses.size()
+    }
+
+    pub fn clauses(&self) -> &Clauses {
+        &self.proved.clauses
     }
 
     pub fn step(&mut self, step: &mut Step) -> Result<Option<Conclusion>, Fault> {

@@ -1,1 +1,20 @@
-//! Prints, explains and trims Probant's certificates.
+//! Prints, explains and trims Probant's certificates. Nothing here is trusted: whatever is shown
+//! or written has been through the checker.
+//!
+//! Like every `probant-*` crate under the solver, this one is internal: it may change in any release.
+
+#![forbid(unsafe_code)]
+
+mod chains;
+mod dot;
+mod explain;
+mod listing;
+mod notation;
+mod problem;
+mod replay;
+mod sums;
+mod trim;
+
+pub use explain::{Style, explain};
+pub use listing::proof_text;
+pub use trim::{Trimmed, trim};

@@ -34,6 +34,25 @@ pub enum Action {
         #[arg(long)]
         strict_deletions: bool,
     },
+    /// Check a certificate and print it in the problem's own names
+    Explain {
+        /// An SMT-LIB or DIMACS file
+        problem: PathBuf,
+        /// The file's certificate
+        certificate: PathBuf,
+        /// Draw it as a Graphviz graph
+        #[arg(long)]
+        dot: bool,
+    },
+    /// Keep only the steps of a certificate that its verdicts need, and check the result
+    Trim {
+        /// An SMT-LIB or DIMACS file
+        problem: PathBuf,
+        /// The file's certificate
+        certificate: PathBuf,
+        /// Where the trimmed certificate goes; it may replace the original
+        out: PathBuf,
+    },
     /// Link Probant into a directory as z3, cvc5 and yices-smt2
     Link {
         /// The directory, which should come first on the tool's PATH

@@ -142,7 +142,7 @@ fn set(job: &mut Job, name: &str, quantity: Quantity, value: &str) -> Result<(),
     let wrong = || Failure::usage(format!("{name} cannot be {value}"));
     let number = || value.parse::<u64>().map_err(|_| wrong());
     // To all three solvers a limit of zero is no limit.
-    let limit = |unit: fn(u64) -> Duration| Ok(Some(number()?).filter(|&n| n > 0).map(unit));
+    let limit = |unit: fn(u64) -> Duration| number().map(|n| (n > 0).then(|| unit(n)));
     match quantity {
         Quantity::RunSeconds => job.arguments.timeout = limit(Duration::from_secs)?,
         Quantity::RunMilliseconds => job.arguments.timeout = limit(Duration::from_millis)?,

@@ -3,6 +3,7 @@
 pub(crate) mod arguments;
 mod dialect;
 mod dialogue;
+mod inspect;
 mod link;
 mod solve;
 mod terminal;
@@ -74,6 +75,12 @@ fn run(words: &[OsString]) -> Result<u8, Failure> {
         Some(Action::Check { files, strict_deletions }) => {
             let deletions = if strict_deletions { Deletions::Strict } else { Deletions::Lenient };
             Ok(probant_cnf::check(&files, deletions))
+        }
+        Some(Action::Explain { problem, certificate, dot }) => {
+            inspect::explain(&problem, &certificate, dot)
+        }
+        Some(Action::Trim { problem, certificate, out }) => {
+            inspect::trim(&problem, &certificate, &out)
         }
         Some(Action::Link { directory }) => link::run(&directory),
         Some(Action::Completions { shell }) => {

@@ -131,6 +131,8 @@ impl Interpreter {
     pub(super) fn get_proof(&self) -> Text {
         self.refutation()?;
         let steps = self.session.steps().ok_or_else(|| needs_option(":produce-proofs"))?;
-        Err(Complaint(format!("a proof of {} bytes cannot be printed yet", steps.len())))
+        let terms = self.session.printer().terms;
+        let text = probant_inspect::proof_text(&self.session.script, terms, &steps);
+        text.ok_or_else(|| Complaint("the steps of the proof are not well formed".into()))
     }
 }

@@ -1,0 +1,275 @@
+//! `probant explain`: a certificate in the problem's own names, one query after another.
+
+use crate::notation::{Labels, Notation};
+use crate::problem::{Body, Problem, steps};
+use crate::replay::{Graph, Node, Quotes, Reason};
+use crate::{chains, dot, sums};
+use probant_base::print::Printer;
+use probant_check::command::Failure;
+use probant_check::{Checker, rule_name};
+use probant_format::{ClauseId, Function, Model, Step, Term, Verdict};
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Write};
+use std::path::Path;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    Text,
+    Dot,
+}
+
+/// Checks `proof` against `problem`, and only then writes what it says to `out`.
+pub fn explain(
+    problem: &Path,
+    proof: &Path,
+    style: Style,
+    out: &mut dyn Write,
+) -> Result<(), Failure> {
+    let (problem, body) = (Problem::read(problem)?, Body::read(proof)?);
+    problem.check(&body)?;
+    let quotes = match &problem {
+        Problem::Script(text) => Some(Quotes::new(text)),
+        Problem::Dimacs(_) => None,
+    };
+    let mut account = Account {
+        checker: problem.checker(&body),
+        graph: Graph::new(&problem),
+        labels: Labels::default(),
+        quotes,
+        counts: BTreeMap::new(),
+        query: 0,
+        style,
+    };
+    let mut drawing = dot::HEAD.as_bytes().to_vec();
+    for (number, step) in (1..).zip(steps(&body.0)) {
+        account.step(number, step, if style == Style::Dot { &mut drawing } else { &mut *out })?;
+        if style == Style::Dot && account.needed_count() > dot::MAX_DRAWN {
+            let cause = format!("more than {} clauses are too many to draw", dot::MAX_DRAWN);
+            return Err(Failure::unreadable(proof, cause));
+        }
+    }
+    match style {
+        Style::Text => Ok(account.write_counts(out)?),
+        Style::Dot => Ok(out.write_all(&drawing).and(out.write_all(dot::FOOT.as_bytes()))?),
+    }
+}
+
+/// How many steps use a rule, and how many of those a verdict needs.
+#[derive(Default)]
+struct Count {
+    all: usize,
+    needed: usize,
+}
+
+struct Account {
+    checker: Checker,
+    graph: Graph,
+    labels: Labels,
+    /// `None` for a DIMACS problem.
+    quotes: Option<Quotes>,
+    counts: BTreeMap<&'static str, Count>,
+    query: u64,
+    style: Style,
+}
+
+impl Account {
+    /// The checker leaves its own handles in the step, in place of the certificate's numbers.
+    fn step(&mut self, number: usize, mut step: Step, out: &mut dyn Write) -> Result<(), Failure> {
+        let claimed = match &step {
+            Step::Verdict { verdict: Verdict::Unsat { core, .. }, .. } => core.clone(),
+            _ => Vec::new(),
+        };
+        self.checker.step(&mut step)?;
+        match step {
+            Step::Derive { slot, rule } => {
+                self.counts.entry(rule_name(&rule)).or_default().all += 1;
+                self.graph.add(&self.checker, number, slot, rule);
+            }
+            Step::Forget => (self.graph, self.labels) = Default::default(),
+            Step::Verdict { verdict, .. } => self.verdict(&verdict, &claimed, out)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn verdict(&mut self, verdict: &Verdict, core: &[u32], out: &mut dyn Write) -> io::Result<()> {
+        self.query += 1;
+        let line = self.quotes.as_mut().map(|quotes| format!(" (line {})", quotes.next_query()));
+        let answer = match verdict {
+            Verdict::Unknown => "unknown, not certified",
+            Verdict::Sat(_) | Verdict::Assignment(_) => "sat",
+            Verdict::Unsat { .. } if line.is_none() && self.query > 1 => "no further model",
+            Verdict::Unsat { .. } => "unsat",
+        };
+        let title = format!("query {}{}: {answer}", self.query, line.unwrap_or_default());
+        match (self.style, verdict) {
+            (Style::Dot, _) => self.draw(title, verdict, core, out),
+            (Style::Text, Verdict::Unsat { clause, .. }) => {
+                writeln!(out, "{title}")?;
+                self.write_refutation(*clause, core, out)
+            }
+            (Style::Text, Verdict::Sat(model)) => {
+                writeln!(out, "{title}")?;
+                write_section(out, "The model:", &self.model_lines(model))?;
+                writeln!(out)
+            }
+            (Style::Text, _) => writeln!(out, "{title}\n"),
+        }
+    }
+
+    /// The nodes that the current query needs, each with whether it is the first to.
+    fn needed(&mut self, clause: ClauseId) -> Vec<(usize, bool)> {
+        let needed = self.graph.needed(self.query, clause);
+        for &(position, _) in needed.iter().filter(|(_, first)| *first) {
+            let count = self.counts.entry(self.graph.nodes[position].rule).or_default();
+            count.needed += 1;
+        }
+        needed
+    }
+
+    fn needed_count(&self) -> usize {
+        self.counts.values().map(|count| count.needed).sum()
+    }
+
+    fn write_refutation(
+        &mut self,
+        clause: ClauseId,
+        core: &[u32],
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let needed = self.needed(clause);
+        let mut used: BTreeSet<u32> = core.iter().copied().collect();
+        for &(position, _) in &needed {
+            if let Reason::Given(given) = self.graph.nodes[position].reason {
+                used.insert(given);
+            }
+        }
+        let quoted: Vec<String> = used.into_iter().map(|given| self.quote(given)).collect();
+        write_section(out, "It needs:", &quoted)?;
+        for (position, _) in needed.into_iter().filter(|(_, first)| *first) {
+            let node = &self.graph.nodes[position];
+            let Some(mut notation) = notation(&self.checker, &self.quotes, &mut self.labels) else {
+                break;
+            };
+            let (kind, mut lines) = match &node.reason {
+                Reason::Sum { hypotheses, multipliers } => {
+                    ("Farkas sum", sums::lines(&mut notation, hypotheses, multipliers))
+                }
+                Reason::Chain { hypotheses, pairs } => {
+                    ("Congruence", chains::lines(&mut notation, hypotheses, pairs))
+                }
+                Reason::Given(_) | Reason::Other => continue,
+            };
+            lines.extend(notation.definitions());
+            write_section(out, &format!("{kind} at step {}:", node.step), &lines)?;
+        }
+        writeln!(out)
+    }
+
+    /// An assertion, an assumption or a DIMACS clause, by its position.
+    fn quote(&self, position: u32) -> String {
+        let position = position as usize;
+        let Some(quotes) = &self.quotes else {
+            let literals = self.graph.nodes[position].clause.iter().map(dimacs_literal);
+            return format!("clause {}: {}", position + 1, literals.collect::<Vec<_>>().join(" "));
+        };
+        match position.checked_sub(quotes.script.assertions().len()) {
+            Some(assumption) => format!("assumption {} of the query", assumption + 1),
+            None => quotes.assertion(position).unwrap_or_default().into(),
+        }
+    }
+
+    fn model_lines(&mut self, model: &Model) -> Vec<String> {
+        let Some(mut notation) = notation(&self.checker, &self.quotes, &mut self.labels) else {
+            return Vec::new();
+        };
+        let (terms, mut lines) = (notation.printer.terms, Vec::new());
+        for table in &model.tables {
+            let (name, arity) = match table.function {
+                Function::Symbol(symbol) => {
+                    terms.declaration(symbol).map_or(("?".into(), 0), |d| {
+                        (String::from_utf8_lossy(&d.name), d.parameters.len())
+                    })
+                }
+                Function::RealDivByZero => ("/0".into(), 1),
+                Function::IntDivByZero => ("div0".into(), 1),
+                Function::ModByZero => ("mod0".into(), 1),
+            };
+            for row in table.rows.chunks(arity + 1) {
+                let texts: Vec<String> = row.iter().map(|&value| notation.term(value)).collect();
+                lines.push(format!("({name} {}) = {}", texts[..arity].join(" "), texts[arity]));
+            }
+            let rest = if arity == 0 { name } else { format!("({name} ...)").into() };
+            lines.push(format!("{rest} = {}", notation.term(table.default)));
+        }
+        lines.extend(notation.definitions());
+        lines
+    }
+
+    fn draw(
+        &mut self,
+        title: String,
+        verdict: &Verdict,
+        core: &[u32],
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let needed = match verdict {
+            Verdict::Unsat { clause, .. } => self.needed(*clause),
+            _ => Vec::new(),
+        };
+        for &(position, _) in needed.iter().filter(|(_, first)| *first).take(dot::MAX_DRAWN) {
+            let lines = self.box_lines(position);
+            let node = &self.graph.nodes[position];
+            let premises = node.premises.iter().map(|&premise| &self.graph.nodes[premise as usize]);
+            dot::draw(out, &dot::name(node), &lines, dot::colour(node), premises.map(dot::name))?;
+        }
+        let mut lines = vec![title];
+        lines.extend(core.iter().map(|&position| self.quote(position)));
+        let last = needed.last().map(|&(position, _)| dot::name(&self.graph.nodes[position]));
+        dot::draw(out, &format!("query{}", self.query), &lines, "palegreen", last.into_iter())
+    }
+
+    fn box_lines(&mut self, position: usize) -> Vec<String> {
+        let Node { rule, step, clause, reason, .. } = &self.graph.nodes[position];
+        if let Reason::Given(given) = reason {
+            return vec![self.quote(*given)];
+        }
+        let mut lines = vec![format!("step {step}: {rule}")];
+        match notation(&self.checker, &self.quotes, &mut self.labels) {
+            _ if clause.is_empty() => lines.push("false".into()),
+            Some(mut notation) => lines.extend(clause.iter().map(|&one| notation.literal(one))),
+            None => lines.push(clause.iter().map(dimacs_literal).collect::<Vec<_>>().join(" ")),
+        }
+        lines
+    }
+
+    fn write_counts(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "{:<12}{:>12}{:>12}", "rule", "steps", "needed")?;
+        let mut used = self.counts.iter().filter(|(_, count)| count.all > 0);
+        used.try_for_each(|(rule, Count { all, needed })| {
+            writeln!(out, "{rule:<12}{all:>12}{needed:>12}")
+        })
+    }
+}
+
+/// `None` for a DIMACS problem, which has no terms.
+fn notation<'a>(
+    checker: &'a Checker,
+    quotes: &'a Option<Quotes>,
+    labels: &'a mut Labels,
+) -> Option<Notation<'a>> {
+    let (terms, sort_names) = (checker.terms()?, quotes.as_ref()?.script.sort_names());
+    Some(Notation { printer: Printer { terms, sort_names }, labels })
+}
+
+fn dimacs_literal(literal: &Term) -> String {
+    format!("{}{}", if literal.is_negated() { "-" } else { "" }, literal.index())
+}
+
+/// Control characters in the problem's names must not reach the terminal.
+fn write_section(out: &mut dyn Write, title: &str, lines: &[String]) -> io::Result<()> {
+    if !lines.is_empty() {
+        writeln!(out, "\n  {title}")?;
+    }
+    lines.iter().try_for_each(|line| writeln!(out, "    {}", line.replace(char::is_control, " ")))
+}

@@ -1,0 +1,68 @@
+//! Terms for people to read. A large subterm is shown as `@tN` and defined once, so the text stays
+//! proportional to the number of terms.
+
+use probant_base::print::Printer;
+use probant_format::{Op, Sort, Term};
+use rustc_hash::FxHashMap;
+
+/// A subterm with more operators and leaves than this is given a label.
+const LARGE: u32 = 12;
+
+/// Kept for as long as the table of terms is not compacted.
+#[derive(Default)]
+pub struct Labels {
+    /// By term index: its size when written out.
+    sizes: Vec<u32>,
+    numbers: FxHashMap<Term, usize>,
+    /// Labelled terms whose definitions have not been shown.
+    undefined: Vec<Term>,
+}
+
+pub struct Notation<'a> {
+    pub printer: Printer<'a>,
+    pub labels: &'a mut Labels,
+}
+
+impl Notation<'_> {
+    pub fn term(&mut self, term: Term) -> String {
+        let terms = self.printer.terms;
+        let Labels { sizes, numbers, undefined } = &mut *self.labels;
+        for next in (sizes.len()..=term.index()).map(Term::at) {
+            let parts = terms.args(next).iter().map(|arg| sizes[arg.index()]);
+            sizes.push(parts.fold(1, u32::saturating_add));
+        }
+        for arg in terms.args(term).iter().filter(|arg| sizes[arg.index()] > LARGE) {
+            let next = numbers.len() + 1;
+            numbers.entry(arg.positive()).or_insert_with(|| {
+                undefined.push(arg.positive());
+                next
+            });
+        }
+        let label = |part: Term| numbers.get(&part).copied().filter(|_| part != term.positive());
+        let mut text = Vec::new();
+        self.printer.abridged(&mut text, term, label);
+        String::from_utf8_lossy(&text).into_owned()
+    }
+
+    /// An equation between other than Booleans in infix form, and anything else as it is.
+    pub fn literal(&mut self, literal: Term) -> String {
+        let terms = self.printer.terms;
+        match (terms.op(literal), terms.args(literal)) {
+            (Op::Eq, &[left, right]) if terms.sort(left) != Sort::BOOL => {
+                let sign = if literal.is_negated() { "≠" } else { "=" };
+                format!("{} {sign} {}", self.term(left), self.term(right))
+            }
+            _ => self.term(literal),
+        }
+    }
+
+    /// A line for each label that has come up and has no definition yet.
+    pub fn definitions(&mut self) -> Vec<String> {
+        let mut lines = Vec::new();
+        while let Some(term) = self.labels.undefined.pop() {
+            let number = self.labels.numbers[&term];
+            lines.push(format!("where @t{number} = {}", self.term(term)));
+        }
+        lines
+    }
+}

@@ -1,0 +1,81 @@
+//! A problem file with its certificate.
+
+use probant_check::Checker;
+use probant_check::command::Failure;
+use probant_format::Step;
+use probant_format::certificate::{self, ReadError, Reader};
+use probant_format::dimacs::{self, Cnf};
+use probant_format::source::{self, Language};
+use std::path::Path;
+use std::sync::Arc;
+
+pub enum Problem {
+    Script(Arc<Vec<u8>>),
+    Dimacs(Arc<Cnf>),
+}
+
+impl Problem {
+    pub fn read(path: &Path) -> Result<Problem, Failure> {
+        let text = source::read(path).map_err(|cause| Failure::unreadable(path, cause))?;
+        if Language::of(&text) != Some(Language::Dimacs) {
+            return Ok(Problem::Script(Arc::new(text)));
+        }
+        let cnf = dimacs::read(&text).map_err(|cause| Failure::unreadable(path, cause))?;
+        Ok(Problem::Dimacs(Arc::new(cnf)))
+    }
+
+    /// A checker that allows for the memory that `body` may ask for.
+    pub fn checker(&self, body: &Body) -> Checker {
+        let mut checker = match self {
+            Problem::Dimacs(cnf) => Checker::for_dimacs(Arc::clone(cnf)),
+            Problem::Script(text) => {
+                let mut checker = Checker::for_script();
+                checker.feed_whole(Arc::clone(text));
+                checker
+            }
+        };
+        checker.allow_for(body.0.len());
+        checker
+    }
+
+    /// How many slots hold a clause before the first step.
+    pub fn given_clauses(&self) -> usize {
+        match self {
+            Problem::Script(_) => 0,
+            Problem::Dimacs(cnf) => cnf.clause_count(),
+        }
+    }
+
+    /// Succeeds if the checker accepts every step and every query has a verdict.
+    pub fn check(&self, body: &Body) -> Result<(), Failure> {
+        let mut checker = self.checker(body);
+        checker.frame(&body.0, drop)?;
+        Ok(checker.finish()?)
+    }
+}
+
+/// The steps of a certificate, encoded, without its header and frames.
+pub struct Body(pub Vec<u8>);
+
+impl Body {
+    pub fn read(path: &Path) -> Result<Body, Failure> {
+        let file = std::fs::read(path).map_err(|cause| Failure::unreadable(path, cause))?;
+        Body::of_file(&file).map_err(|cause| match cause {
+            ReadError::CutOff | ReadError::FrameSize(_) => Failure::Uncertified(cause.to_string()),
+            _ => Failure::unreadable(path, cause),
+        })
+    }
+
+    pub fn of_file(file: &[u8]) -> Result<Body, ReadError> {
+        let (mut reader, mut steps) = (Reader::new(file)?, Vec::new());
+        while let Some(frame) = reader.frame()? {
+            steps.extend_from_slice(frame);
+        }
+        Ok(Body(steps))
+    }
+}
+
+/// The steps in `bytes`, which the checker has accepted.
+pub fn steps(mut bytes: &[u8]) -> impl Iterator<Item = Step> {
+    std::iter::from_fn(move || certificate::decode(&mut bytes).ok())
+}

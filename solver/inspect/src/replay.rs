@@ -1,0 +1,148 @@
+//! The derivations of a certificate as a graph, taken from the checker as it accepts them.
+
+use crate::problem::Problem;
+use probant_check::{Checker, rule_name};
+use probant_format::smtlib::{Command, Script};
+use probant_format::{ClauseId, Number, Rule, Term, Terms};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// The most characters of an assertion that are quoted.
+const QUOTED_LENGTH: usize = 100;
+
+pub enum Reason {
+    /// The live assertion, or the clause of a DIMACS problem, at this position.
+    Given(u32),
+    Sum {
+        hypotheses: Vec<Term>,
+        multipliers: Vec<Number>,
+    },
+    Chain {
+        hypotheses: Vec<Term>,
+        pairs: Vec<(Term, Term)>,
+    },
+    Other,
+}
+
+/// A proved clause, over the checker's own terms.
+pub struct Node {
+    pub rule: &'static str,
+    /// Its step in the certificate, from 1; 0 for a clause of a DIMACS problem.
+    pub step: usize,
+    pub clause: Box<[Term]>,
+    pub premises: Box<[u32]>,
+    pub reason: Reason,
+    /// The latest query that needed it, or 0.
+    needed_by: u64,
+}
+
+/// The clauses since the last `Forget`.
+#[derive(Default)]
+pub struct Graph {
+    pub nodes: Vec<Node>,
+    /// The node in each slot.
+    slots: Vec<u32>,
+}
+
+impl Graph {
+    pub fn new(problem: &Problem) -> Graph {
+        let Problem::Dimacs(cnf) = problem else { return Graph::default() };
+        let given = cnf.clauses().zip(0..).map(|(clause, position)| Node {
+            rule: "input",
+            step: 0,
+            clause: clause.into(),
+            premises: Box::default(),
+            reason: Reason::Given(position),
+            needed_by: 0,
+        });
+        Graph { nodes: given.collect(), slots: (0..cnf.clause_count() as u32).collect() }
+    }
+
+    /// Adds a derivation that `checker` has just accepted.
+    pub fn add(&mut self, checker: &Checker, step: usize, slot: ClauseId, mut rule: Rule) {
+        let mut premises = Vec::new();
+        rule.for_each_premise(|premise| premises.extend(self.slots.get(premise.0 as usize)));
+        let hypotheses = |clause: &[Term]| {
+            let units = premises.iter().map(|&unit: &u32| self.nodes[unit as usize].clause[0]);
+            clause.iter().map(|&literal| !literal).chain(units).collect()
+        };
+        let name = rule_name(&rule);
+        let reason = match rule {
+            Rule::Assume { position } if checker.is_for_script() => Reason::Given(position),
+            Rule::Farkas { clause, multipliers, .. } => {
+                Reason::Sum { hypotheses: hypotheses(&clause), multipliers }
+            }
+            Rule::Congruence { clause, pairs, .. } => {
+                Reason::Chain { hypotheses: hypotheses(&clause), pairs }
+            }
+            _ => Reason::Other,
+        };
+        self.slots.resize(self.slots.len().max(slot.0 as usize + 1), 0);
+        self.slots[slot.0 as usize] = self.nodes.len() as u32;
+        let (clause, premises) = (checker.clause(slot).unwrap_or_default().into(), premises.into());
+        self.nodes.push(Node { rule: name, step, clause, premises, reason, needed_by: 0 });
+    }
+
+    /// The nodes that `query` needs for the clause in `slot`, in order. Each comes with whether no
+    /// earlier query needed it.
+    pub fn needed(&mut self, query: u64, slot: ClauseId) -> Vec<(usize, bool)> {
+        let mut pending = vec![self.slots[slot.0 as usize]];
+        let mut found = Vec::new();
+        while let Some(position) = pending.pop() {
+            let node = &mut self.nodes[position as usize];
+            if node.needed_by != query {
+                found.push((position as usize, node.needed_by == 0));
+                node.needed_by = query;
+                pending.extend_from_slice(&node.premises);
+            }
+        }
+        found.sort_unstable();
+        found
+    }
+}
+
+/// A second reading of a script, which remembers where each assertion stands.
+pub struct Quotes {
+    pub script: Script,
+    terms: Terms,
+    /// By serial.
+    assertions: FxHashMap<u64, String>,
+}
+
+impl Quotes {
+    pub fn new(text: &Arc<Vec<u8>>) -> Quotes {
+        let script = Script::whole(Arc::clone(text));
+        Quotes { script, terms: Terms::default(), assertions: FxHashMap::default() }
+    }
+
+    /// Reads up to the next query, and gives its line.
+    pub fn next_query(&mut self) -> u64 {
+        while let Some(command) = self.script.next(&mut self.terms) {
+            match command {
+                Ok(Command::CheckSat) => break,
+                Ok(Command::Assert) => self.remember(),
+                _ => {}
+            }
+        }
+        self.script.position().0
+    }
+
+    fn remember(&mut self) {
+        let line = self.script.position().0;
+        let Some(assertion) = self.script.assertions().last() else { return };
+        let words = self.script.text().split(u8::is_ascii_whitespace).filter(|w| !w.is_empty());
+        let spaced: Vec<&[u8]> = words.take(QUOTED_LENGTH).collect();
+        let mut quote = String::from_utf8_lossy(&spaced.join(&b' ')).into_owned();
+        if let Some((cut, _)) = quote.char_indices().nth(QUOTED_LENGTH) {
+            let name = assertion.name.as_deref().map(String::from_utf8_lossy);
+            let name = name.map(|name| format!(" :named {name}")).unwrap_or_default();
+            quote.replace_range(cut.., &format!(" ...{name}"));
+        }
+        self.assertions.insert(assertion.serial, format!("line {line}: {quote}"));
+    }
+
+    /// The live assertion at `position`, as it was written.
+    pub fn assertion(&self, position: usize) -> Option<&str> {
+        self.assertions.get(&self.script.assertions().get(position)?.serial).map(String::as_str)
+    }
+}
