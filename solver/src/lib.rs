@@ -1,11 +1,46 @@
 //! A SAT and SMT solver whose every answer is replayed by an independent checker.
+//!
+//! Build terms or feed SMT-LIB text to a [`Solver`]. An answer comes as a [`Certified`], a type that
+//! only the checker can construct.
+//!
+//! ```
+//! use probant::{Answer, Solver, Sort};
+//!
+//! let mut solver = Solver::new();
+//! let x = solver.declare_const("x", &Sort::int())?;
+//! let y = solver.declare_const("y", &Sort::int())?;
+//! solver.assert_named("sum", &(&x + &y).equals(10))?;
+//!
+//! solver.push()?;
+//! solver.assert_named("odd gap", &(&x - &y).equals(3))?;
+//! assert_eq!(solver.check()?.answer(), Some(Answer::Unsat));
+//! assert_eq!(solver.unsat_core()?, ["sum", "odd gap"]);
+//! solver.pop()?;
+//!
+//! solver.assert(&(&x - &y).equals(4))?;
+//! assert_eq!(solver.check()?.answer(), Some(Answer::Sat));
+//! assert_eq!(solver.value(&x)?.as_integer(), Some(7));
+//! # Ok::<(), probant::Error>(())
+//! ```
+//!
+//! No other code can make up an answer:
+//!
+//! ```compile_fail
+//! let forged = probant::Certified { query: 1, answer: probant::Answer::Sat, core: Vec::new() };
+//! ```
 
 #![forbid(unsafe_code)]
+#![warn(missing_docs)]
 
+mod api;
 #[doc(hidden)]
 pub mod cli;
 mod interpreter;
 mod session;
+
+pub use api::{Config, Error, Interrupter, Outcome, Solver, Sort, Term, Value};
+pub use cli::arguments::Method;
+pub use probant_check::{Answer, Certified};
 
 /// The version that clients are told. Some refuse a solver below a certain version of Z3.
 fn reported_version() -> String {
