@@ -1,31 +1,79 @@
 //! The face of the arithmetic solver: the atoms, the procedure that decides them, and the model.
+//!
+//! The atoms go to the graph solver for as long as they are all differences. The first that is
+//! not moves the search to the simplex for good, at whatever level it has reached.
 
 use crate::atoms::Atoms;
+use crate::eliminator::{Assignment, Eliminator, MOST_WORK};
+use crate::graph::Graph;
 use crate::linear::Linear;
 use crate::model::Valuation;
+use crate::variables::Variable;
 use probant_base::{
-    Conflict, Implied, Lit, Options, Proof, Requests, Rewrite, Search, Stats, Stop, Theory, Var,
+    Conflict, Implied, Lit, Method, Options, Proof, Requests, Rewrite, Search, Stats, Stop, Theory,
+    Var,
 };
+use probant_elimination::Outcome;
 use probant_format::{ClauseId, Model, Term};
+use probant_number::Rational;
+use rustc_hash::FxHashMap;
+
+/// Set in the tokens of literals that the graph solver implied.
+const FROM_GRAPH: u32 = 1 << 30;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Procedure {
+    Graph,
+    Simplex,
+    /// Looks at full assignments only.
+    Elimination,
+}
 
 /// The theory of linear arithmetic over the integers and the reals.
 pub struct Arith {
     atoms: Atoms,
+    procedure: Procedure,
+    graph: Graph,
     linear: Linear,
+    eliminator: Eliminator,
     valuation: Valuation,
+    /// The literals delivered so far, and how many there were when each level opened.
+    trail: Vec<Lit>,
+    levels: Vec<usize>,
+    /// The values that elimination found in the latest final check, if it did.
+    eliminated: Option<FxHashMap<Term, Rational>>,
 }
 
 impl Arith {
     pub fn new(options: &Options) -> Arith {
-        let linear = Linear::new(options.seed);
-        Arith { atoms: Atoms::default(), linear, valuation: Valuation::default() }
+        let procedure = match options.method {
+            Method::FourierMotzkin | Method::Omega => Procedure::Elimination,
+            _ if crate::tune(20, 1) == 0 => Procedure::Simplex,
+            _ => Procedure::Graph,
+        };
+        Arith {
+            atoms: Atoms::default(),
+            procedure,
+            graph: Graph::default(),
+            linear: Linear::new(options.seed),
+            eliminator: Eliminator::default(),
+            valuation: Valuation::default(),
+            trail: Vec::new(),
+            levels: Vec::new(),
+            eliminated: None,
+        }
     }
 
     pub fn report(&self, stats: &mut Stats) {
         if self.linear.simplex.variables.count() > 0 {
             stats.add("arith-atoms", self.atoms.count() as u64);
             stats.add("arith-unknowns", self.linear.simplex.variables.unknowns().len() as u64);
-            self.linear.report(stats);
+            match self.procedure {
+                Procedure::Graph => self.graph.difference.report(stats),
+                Procedure::Simplex => self.linear.report(stats),
+                Procedure::Elimination => {}
+            }
+            self.eliminator.report(stats);
         }
     }
 
@@ -43,7 +91,28 @@ impl Arith {
         lit: Lit,
         requests: &mut Requests,
     ) -> Option<Rewrite> {
-        self.atoms.add(proof, &mut self.linear.simplex.variables, (atom, lit), requests)
+        let variables = &mut self.linear.simplex.variables;
+        let rewrite = self.atoms.add(proof, variables, (atom, lit), requests);
+        if rewrite.is_none()
+            && self.procedure == Procedure::Graph
+            && self.graph.add_atom(&self.atoms, variables, lit).is_err()
+        {
+            self.move_to_simplex();
+        }
+        rewrite
+    }
+
+    /// The graph solver stays behind, to explain what it has implied.
+    fn move_to_simplex(&mut self) {
+        self.procedure = Procedure::Simplex;
+        self.graph.difference.drop_graph();
+        let mut start = 0;
+        for &end in &self.levels {
+            self.linear.adopt(&self.atoms, &self.trail[start..end]);
+            self.linear.push_level();
+            start = end;
+        }
+        self.linear.adopt(&self.atoms, &self.trail[start..]);
     }
 
     /// Announces a term whose value will be asked for.
@@ -53,6 +122,9 @@ impl Arith {
 
     /// Hands over the lemmas between new atoms and the others on their variables.
     pub fn flush(&mut self, proof: &mut Proof, requests: &mut Requests) {
+        if self.procedure == Procedure::Graph && crate::tune(21, 1) == 0 {
+            return;
+        }
         self.atoms.flush(proof, &self.linear.simplex.variables, requests);
     }
 
@@ -64,15 +136,57 @@ impl Arith {
         requests: &mut Requests,
     ) -> Result<(), String> {
         self.set_stop(stop);
-        self.linear.final_check(&self.atoms, proof, requests)
+        self.eliminated = None;
+        let simplex = &self.linear.simplex;
+        let given =
+            Assignment { atoms: &self.atoms, variables: &simplex.variables, literals: &self.trail };
+        let outcome = match self.procedure {
+            Procedure::Graph => return Ok(()),
+            Procedure::Elimination => self.eliminator.decide_all(proof, &given, stop),
+            Procedure::Simplex => {
+                let fractional = self.linear.fractional_unknowns();
+                if !fractional.is_empty() && self.eliminator.is_due(&self.trail) {
+                    self.eliminator.rescue(proof, &given, &fractional, stop)
+                } else {
+                    Outcome::GaveUp
+                }
+            }
+        };
+        match outcome {
+            Outcome::Model(values) => self.eliminated = Some(values.into_iter().collect()),
+            Outcome::Conflict(lemma) => requests.lemmas.push(lemma),
+            Outcome::GaveUp if self.procedure == Procedure::Simplex => {
+                return self.linear.final_check(&self.atoms, proof, requests);
+            }
+            Outcome::GaveUp => {
+                return Err(format!("elimination gives up at {MOST_WORK} coefficients"));
+            }
+        }
+        Ok(())
     }
 
     /// Fixes the model after a `final_check` without requests, and returns a constant for each of
     /// `shared`, which have all been through `add_term`.
     pub fn values(&mut self, proof: &mut Proof, shared: &[Term]) -> Vec<Term> {
-        self.linear.simplex.grow();
-        self.valuation.separate(&mut self.linear.simplex, shared);
-        self.valuation.fix(&self.linear.simplex, shared);
+        let simplex = &mut self.linear.simplex;
+        match self.procedure {
+            Procedure::Graph => {
+                let value = self.graph.solution(&simplex.variables, shared.len() > 1);
+                self.valuation.fix_with(&simplex.variables, value);
+            }
+            Procedure::Simplex => {
+                simplex.grow();
+                self.valuation.separate(simplex, shared);
+                self.valuation.fix(simplex, shared);
+            }
+            Procedure::Elimination => {
+                self.valuation.fix_with(&simplex.variables, |_| Rational::ZERO)
+            }
+        }
+        if let Some(values) = &self.eliminated {
+            let value = |unknown: Variable| values.get(&simplex.variables.term(unknown)).cloned();
+            self.valuation.amend(&simplex.variables, value);
+        }
         shared.iter().map(|&term| self.valuation.constant(&mut proof.terms, term)).collect()
     }
 
@@ -85,22 +199,53 @@ impl Arith {
 impl Theory for Arith {
     #[inline]
     fn push_level(&mut self) {
-        self.linear.push_level();
+        self.levels.push(self.trail.len());
+        match self.procedure {
+            Procedure::Graph => self.graph.difference.push_level(),
+            Procedure::Simplex => self.linear.push_level(),
+            Procedure::Elimination => {}
+        }
     }
 
     fn backtrack(&mut self, level: u32) {
-        self.linear.backtrack(level);
+        if let Some(&length) = self.levels.get(level as usize) {
+            self.levels.truncate(level as usize);
+            self.trail.truncate(length);
+        }
+        match self.procedure {
+            Procedure::Graph => self.graph.difference.backtrack(level),
+            Procedure::Simplex => self.linear.backtrack(level),
+            Procedure::Elimination => {}
+        }
     }
 
     fn propagate(&mut self, assigned: &[Lit], search: &mut Search<'_>) -> Result<(), Conflict> {
-        self.linear.propagate(&self.atoms, assigned, search)
+        self.trail.extend_from_slice(assigned);
+        match self.procedure {
+            Procedure::Graph if self.atoms.count() > 0 => {
+                let first = search.implied.len();
+                let outcome = self.graph.difference.propagate(assigned, search);
+                search.implied[first..].iter_mut().for_each(|implied| implied.token |= FROM_GRAPH);
+                outcome
+            }
+            Procedure::Simplex => self.linear.propagate(&self.atoms, assigned, search),
+            Procedure::Graph | Procedure::Elimination => Ok(()),
+        }
     }
 
     fn explain(&mut self, implied: Implied, search: &mut Search<'_>) -> ClauseId {
-        self.linear.explain(&self.atoms, implied, search)
+        if implied.token & FROM_GRAPH == 0 {
+            return self.linear.explain(&self.atoms, implied, search);
+        }
+        let token = implied.token & !FROM_GRAPH;
+        self.graph.difference.explain(Implied { token, ..implied }, search)
     }
 
     fn phase(&self, atom: Var) -> Option<bool> {
-        self.linear.phase(&self.atoms, atom)
+        match self.procedure {
+            Procedure::Graph => self.graph.difference.phase(atom),
+            Procedure::Simplex => self.linear.phase(&self.atoms, atom),
+            Procedure::Elimination => None,
+        }
     }
 }

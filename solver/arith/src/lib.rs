@@ -6,6 +6,8 @@
 
 mod arith;
 mod atoms;
+mod eliminator;
+mod graph;
 mod integer;
 mod linear;
 mod model;

@@ -6,6 +6,7 @@
 use crate::atoms::{Atoms, Bound, Side};
 use crate::integer::Integers;
 use crate::simplex::{Farkas, Outcome, Propagator, Simplex, Time};
+use crate::variables::Variable;
 use probant_base::{Conflict, Implied, Lemma, Lit, Proof, Requests, Search, Stats, Var};
 use probant_format::{ClauseId, Term};
 use probant_number::{Delta, Rational};
@@ -71,6 +72,26 @@ impl Linear {
             self.propagator.run(&self.simplex, atoms, start, search);
         }
         Ok(())
+    }
+
+    /// Takes over literals that another solver has found consistent.
+    pub fn adopt(&mut self, atoms: &Atoms, literals: &[Lit]) {
+        if !literals.is_empty() {
+            self.simplex.grow();
+            self.accept(atoms, literals.iter().filter_map(|&lit| atoms.bound(lit)));
+        }
+    }
+
+    /// The integer unknowns that are not whole in the solution over the reals, if there is one.
+    pub fn fractional_unknowns(&self) -> Vec<Variable> {
+        let simplex = &self.simplex;
+        let is_fractional = |&unknown: &Variable| {
+            simplex.variables.is_integer(unknown)
+                && simplex.knows(unknown)
+                && !simplex.stored(unknown).is_integer()
+        };
+        let unknowns = if simplex.is_solved() { simplex.variables.unknowns() } else { &[] };
+        unknowns.iter().copied().filter(is_fractional).collect()
     }
 
     /// Adds bounds and solves. Returns false with the reason in `farkas` if there is no solution.

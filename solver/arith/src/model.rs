@@ -133,6 +133,15 @@ impl Valuation {
         }
     }
 
+    /// Replaces the values of the unknowns for which `value` has one.
+    pub fn amend(&mut self, variables: &Variables, value: impl Fn(Variable) -> Option<Rational>) {
+        for &unknown in variables.unknowns() {
+            if let Some(value) = value(unknown) {
+                self.values[unknown.index()] = value;
+            }
+        }
+    }
+
     /// The constant that `term` equals in the model.
     pub fn constant(&self, terms: &mut Terms, term: Term) -> Term {
         let shared = &self.shared[&term];

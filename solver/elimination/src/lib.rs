@@ -32,8 +32,8 @@ pub enum Outcome {
 }
 
 /// Decides whether `literals`, each an `Le` atom or its negation, can all hold. The `budget`
-/// counts coefficients read or written, and so bounds both time and memory.
-pub fn decide(proof: &mut Proof, literals: &[Term], budget: u64, stop: &Stop) -> Outcome {
+/// is lowered for each coefficient read or written, and so bounds both time and memory.
+pub fn decide(proof: &mut Proof, literals: &[Term], budget: &mut u64, stop: &Stop) -> Outcome {
     let mut work = Work::new(&proof.terms, budget, stop);
     let mut unknowns = Vec::new();
     match solve(&mut work, literals, &mut unknowns) {

@@ -63,12 +63,12 @@ pub(crate) struct Work<'a> {
     pub facts: Facts,
     /// How many case distinctions are open.
     pub depth: u32,
-    budget: u64,
+    budget: &'a mut u64,
     stop: &'a Stop,
 }
 
 impl<'a> Work<'a> {
-    pub fn new(terms: &'a Terms, budget: u64, stop: &'a Stop) -> Work<'a> {
+    pub fn new(terms: &'a Terms, budget: &'a mut u64, stop: &'a Stop) -> Work<'a> {
         Work { terms, facts: Facts::default(), depth: 0, budget, stop }
     }
 
@@ -78,8 +78,8 @@ impl<'a> Work<'a> {
 
     pub fn spend(&mut self, amount: usize) -> Result<(), Failure> {
         let left = self.budget.checked_sub(amount as u64).ok_or(Failure::GaveUp)?;
-        let poll = left / POLL_INTERVAL != self.budget / POLL_INTERVAL;
-        self.budget = left;
+        let poll = left / POLL_INTERVAL != *self.budget / POLL_INTERVAL;
+        *self.budget = left;
         if poll && self.stop.is_due() { Err(Failure::GaveUp) } else { Ok(()) }
     }
 
