@@ -53,10 +53,6 @@ impl Template {
         &self.words[0]
     }
 
-    pub fn mentions(&self, placeholder: &str) -> bool {
-        self.words.iter().any(|word| word.contains(placeholder))
-    }
-
     /// The command with each placeholder replaced. Replacements are not searched again.
     pub fn command(&self, replacements: &[(&str, &OsStr)]) -> Command {
         let mut words = self.words.iter().map(|word| fill(word, replacements));
@@ -169,6 +165,22 @@ fn limit_memory(command: &mut Command, bytes: u64) {
     unsafe {
         command.pre_exec(move || checked(libc::setrlimit(libc::RLIMIT_DATA, &limit)));
     }
+}
+
+/// Has the kernel kill the command if this process is killed first.
+pub(crate) fn tie_to_parent(command: &mut Command) {
+    #[cfg(target_os = "linux")]
+    // SAFETY: the closure only makes one system call, which takes no pointers.
+    unsafe {
+        command.pre_exec(|| checked(libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL)));
+    }
+    #[cfg(not(target_os = "linux"))]
+    let _ = command;
+}
+
+pub(crate) fn signal(child: u32, signal: libc::c_int) {
+    // SAFETY: `kill` takes no pointers.
+    unsafe { libc::kill(child as libc::pid_t, signal) };
 }
 
 /// `pid` must not have been reaped, so that its number cannot belong to another process.

@@ -39,7 +39,7 @@ impl Export {
         let mut writers = Vec::new();
         for (path, has_hints) in [(&request.drat, false), (&request.lrat, true)] {
             if let Some(path) = path {
-                let output = files::create_proof(path)?;
+                let output = files::create_output(path)?;
                 writers.push(Writer {
                     output,
                     has_hints,

@@ -17,7 +17,8 @@ pub(crate) fn check_request(request: &Request) -> Result<(), Error> {
     Ok(())
 }
 
-pub(crate) fn create_proof(path: &Path) -> Result<Output, SaveError> {
+/// Starts a file that takes its name when it is closed.
+pub fn create_output(path: &Path) -> Result<Output, SaveError> {
     create(path, b"(;")
 }
 

@@ -15,6 +15,7 @@ mod search;
 pub use check::{check, check_foreign};
 pub use drat::Deletions;
 pub use driver::solve;
+pub use files::create_output;
 
 use probant_base::{Options, Stop};
 use probant_certify::SaveError;

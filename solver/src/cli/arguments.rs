@@ -53,6 +53,12 @@ pub enum Action {
         /// Where the trimmed certificate goes; it may replace the original
         out: PathBuf,
     },
+    /// Compare another solver's answers, or stated ones, with certified answers
+    Audit(probant_audit::AuditArgs),
+    /// Run a solver for a tool, and save its scripts and answers for an audit
+    Record(probant_audit::RecordArgs),
+    /// Join the JSON reports of an audit's shards
+    Merge(probant_audit::MergeArgs),
     /// Link Probant into a directory as z3, cvc5 and yices-smt2
     Link {
         /// The directory, which should come first on the tool's PATH

@@ -82,6 +82,9 @@ fn run(words: &[OsString]) -> Result<u8, Failure> {
         Some(Action::Trim { problem, certificate, out }) => {
             inspect::trim(&problem, &certificate, &out)
         }
+        Some(Action::Audit(audit)) => probant_audit::audit(&audit).map_err(Failure::usage),
+        Some(Action::Record(record)) => probant_audit::record(&record).map_err(Failure::usage),
+        Some(Action::Merge(merge)) => probant_audit::merge(&merge).map_err(Failure::usage),
         Some(Action::Link { directory }) => link::run(&directory),
         Some(Action::Completions { shell }) => {
             let mut script = Vec::new();

@@ -3,9 +3,9 @@
 use crate::measure::{Bench, Setup};
 use crate::problems::{Problem, Selection};
 use crate::results::{Outcome, Row, grouped};
+use probant_audit::in_parallel;
 use std::io;
 use std::num::NonZeroUsize;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -23,17 +23,8 @@ pub struct Args {
 
 pub fn main(args: &Args) -> io::Result<bool> {
     let problems = args.selection.find()?;
-    let next = AtomicUsize::new(0);
-    let work = || -> io::Result<Vec<_>> {
-        let bench = Bench::new(&args.setup)?;
-        let taken = std::iter::from_fn(|| problems.get(next.fetch_add(1, Ordering::Relaxed)));
-        taken.map(|problem| solve_and_check(&bench, problem)).collect()
-    };
-    let shares: io::Result<Vec<_>> = std::thread::scope(|scope| {
-        let workers: Vec<_> = (0..args.jobs.get()).map(|_| scope.spawn(work)).collect();
-        workers.into_iter().map(|worker| worker.join().expect("workers do not panic")).collect()
-    });
-    let rows = shares?.concat();
+    let work = |problem: &Problem| solve_and_check(&Bench::new(&args.setup)?, problem);
+    let rows = in_parallel(&problems, args.jobs.get(), work)?;
     for (set, rows) in grouped(&rows, |row| &row.set) {
         let outcomes = grouped(rows, |row| row.outcome.name());
         let counts: Vec<_> =

@@ -2,7 +2,6 @@
 
 #![forbid(unsafe_code)]
 
-mod cactus;
 mod corpus;
 mod measure;
 mod problems;
@@ -42,9 +41,4 @@ fn main() -> ExitCode {
             ExitCode::from(2)
         }
     }
-}
-
-/// Adds the path to an error about it.
-fn about(path: &std::path::Path) -> impl Fn(std::io::Error) -> std::io::Error {
-    move |error| std::io::Error::new(error.kind(), format!("{}: {error}", path.display()))
 }

@@ -3,7 +3,7 @@
 //! Files are read line by line, because the runner's own peak memory is a floor under the peak
 //! that the kernel reports for each solver.
 
-use crate::about;
+use probant_audit::about;
 use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader};

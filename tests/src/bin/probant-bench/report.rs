@@ -4,7 +4,8 @@
 //! the one with the lowest mean on it.
 
 use crate::results::{self, OFFLINE, PROBANT, Row, TRIMMED, UNCHECKED, grouped};
-use crate::{about, cactus};
+use probant_audit::about;
+use probant_audit::plot::{self, Curve, Panel};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -30,9 +31,24 @@ pub fn main(args: &Args) -> io::Result<bool> {
         rows.extend(results::read(path)?);
     }
     if let Some(path) = &args.plot {
-        std::fs::write(path, cactus::draw(&rows)).map_err(about(path))?;
+        std::fs::write(path, cactus(&rows)).map_err(about(path))?;
     }
     print(&rows)
+}
+
+fn cactus(rows: &[Row]) -> String {
+    let plain = rows.iter().filter(|row| row.is_peer() || row.solver == PROBANT);
+    let mut panels = Vec::new();
+    for (title, rows) in grouped(plain, |row| &row.set) {
+        let solvers = grouped(rows, |row| &row.solver);
+        let problems = solvers.iter().map(|(_, rows)| rows.len()).max().unwrap_or(0);
+        let times = |rows: Vec<&Row>| {
+            rows.iter().filter(|row| row.is_solved()).map(|row| row.wall).collect()
+        };
+        let curves = solvers.into_iter().map(|(name, rows)| Curve { name, seconds: times(rows) });
+        panels.push(Panel { title, problems, curves: curves.collect() });
+    }
+    plot::cactus(&panels, "files solved")
 }
 
 /// Prints the tables, and says whether Probant was free of faults.

@@ -1,6 +1,6 @@
 //! The raw results, one row per process, and their tab-separated file.
 
-use crate::about;
+use probant_audit::about;
 use std::path::Path;
 use std::{fmt, fs, io};
 

@@ -2,8 +2,9 @@
 
 use crate::measure::{Bench, Setup};
 use crate::problems::{self, Kind, Problem, Selection};
+use crate::report;
 use crate::results::{HEADER, PROBANT, Row, UNCHECKED};
-use crate::{about, report};
+use probant_audit::about;
 use probant_audit::process::Template;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};

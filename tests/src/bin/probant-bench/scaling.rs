@@ -3,11 +3,11 @@
 //! Every problem is unsatisfiable and its refutation needs the whole chain, so that reading,
 //! simplifying, logging and checking all see the full size.
 
-use crate::about;
 use crate::measure::{Bench, Setup};
 use crate::problems::Problem;
 use crate::report::{Table, mebibytes};
 use crate::results::{PROBANT, Row};
+use probant_audit::about;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
