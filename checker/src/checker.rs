@@ -214,6 +214,7 @@ pub fn rule_name(rule: &Rule) -> &'static str {
         Rule::Farkas { .. } => "farkas",
         Rule::Congruence { .. } => "congruence",
         Rule::Evaluate { .. } => "evaluate",
+        Rule::Symmetry { .. } => "symmetry",
         Rule::Blast { .. } => "blast",
     }
 }

@@ -1,5 +1,6 @@
 //! The ways in which a certificate can fail.
 
+use crate::symmetry::SymmetryError;
 use crate::{BlastError, CongruenceError, FarkasError, ResolutionError, evaluate};
 use probant_format::{ClauseId, SortError, certificate, smtlib};
 
@@ -65,6 +66,8 @@ pub enum Fault {
     Farkas(#[from] FarkasError),
     #[error(transparent)]
     Congruence(#[from] CongruenceError),
+    #[error(transparent)]
+    Symmetry(#[from] SymmetryError),
     #[error(transparent)]
     Blast(#[from] BlastError),
 

@@ -21,4 +21,4 @@ mod script;
 
 pub use checker::{Answer, Certified, Checker, rule_name};
 pub use fault::{Fault, Refusal};
-pub use rules::{BlastError, CongruenceError, FarkasError, ResolutionError};
+pub use rules::{BlastError, CongruenceError, FarkasError, ResolutionError, symmetry};

@@ -1,13 +1,15 @@
 //! Replays a certificate against an SMT-LIB script, which it reads up to one query at a time.
 //!
 //! Invariant: every live clause holds in each model of the assertions assumed since the last
-//! `Forget`, and unless `is_stale` is set all of those are live.
+//! `Forget`, and unless `is_stale` is set all of those are live. After a symmetry step that is
+//! said of one model, the leader, and the verdict rests on all the assertions.
 
 use crate::Fault;
 use crate::checker::{Answer, Conclusion};
 use crate::clauses::Clauses;
 use crate::evaluate::Evaluator;
 use crate::names::Names;
+use crate::rules::symmetry::{self, NormalForm, Symmetries, SymmetryError};
 use crate::rules::{self, Classes, Propagation, Sums};
 use probant_format::smtlib::{Command, Error, Script};
 use probant_format::{ClauseId, Model, Rule, Sort, Step, Term, Terms, Verdict};
@@ -23,6 +25,7 @@ pub(crate) struct ScriptReplay {
     pub terms: Terms,
     /// Whether the script stands at a query that has no verdict yet.
     at_query: bool,
+    has_concluded: bool,
     proved: Proved,
 }
 
@@ -40,6 +43,7 @@ struct Proved {
     is_stale: bool,
     /// The positions of the assumed assertions that have names. They belong to every core.
     named: BTreeSet<u32>,
+    symmetries: Option<Symmetries>,
 }
 
 impl ScriptReplay {
@@ -65,6 +69,7 @@ impl ScriptReplay {
 
     fn open_query(&mut self) {
         self.at_query = true;
+        self.proved.is_stale |= self.proved.symmetries.take().is_some();
         if let Some((position, serial)) = self.proved.newest_assumed {
             let live = self.script.assertions().get(position);
             self.proved.is_stale |= live.is_none_or(|assertion| assertion.serial != serial);
@@ -129,6 +134,7 @@ impl ScriptReplay {
                 classes.congruence(terms, &hypotheses, pairs)?;
                 clauses.insert(slot, clause)
             }
+            Rule::Symmetry { class, order } => self.break_symmetry(slot, class, order),
             Rule::Evaluate { term } => clauses.insert(slot, &[rules::evaluate(terms, *term)?]),
             Rule::Blast { terms: listed, units } => {
                 let equations = rules::hypotheses(clauses, &[], units)?;
@@ -146,8 +152,32 @@ impl ScriptReplay {
         self.proved.clauses.insert(slot, &[assertion.term.ok_or(missing)?])
     }
 
+    fn break_symmetry(
+        &mut self,
+        slot: ClauseId,
+        class: &[Term],
+        order: &[Term],
+    ) -> Result<(), Fault> {
+        if self.has_concluded || !self.script.assumptions().is_empty() {
+            return Err(SymmetryError::Query.into());
+        }
+        let symmetries = match &mut self.proved.symmetries {
+            Some(symmetries) => symmetries,
+            none => {
+                let assertions = self.script.assertions().iter();
+                let formulas: Vec<Term> =
+                    assertions.filter_map(|assertion| assertion.term).collect();
+                none.insert(Symmetries::new(NormalForm::new(&mut self.terms, &formulas)?))
+            }
+        };
+        symmetries.admit(&self.terms, class, literals(&self.terms, order)?)?;
+        let formula = symmetry::leader(&mut self.terms, [class[0], class[1]], order)?;
+        self.proved.clauses.insert(slot, &[formula])
+    }
+
     fn conclude(&mut self, verdict: &mut Verdict) -> Result<Conclusion, Fault> {
         self.at_query = false;
+        self.has_concluded = true;
         match verdict {
             Verdict::Unknown => Ok(None),
             Verdict::Assignment(_) => Err(Fault::OnlyDimacs),
@@ -158,6 +188,9 @@ impl ScriptReplay {
             Verdict::Unsat { clause, core } => {
                 self.check_refutation(*clause, core)?;
                 core.extend(&self.proved.named);
+                if self.proved.symmetries.is_some() {
+                    core.extend(0..self.script.assertions().len() as u32);
+                }
                 core.sort_unstable();
                 core.dedup();
                 Ok(Some((Answer::Unsat, std::mem::take(core))))

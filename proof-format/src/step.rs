@@ -82,6 +82,11 @@ pub enum Rule {
     /// about the last one: `t = FromBits(bits)` for a word, and for a Boolean `t = bit`, or just
     /// `t` if that bit is `true`.
     Blast { terms: Vec<Term>, units: Vec<ClauseId> },
+    /// The assertions do not change when the constants of `class` are permuted. The unit clause
+    /// says that exchanging the first two does not make the truth values of `order`
+    /// lexicographically greater. Of any two steps' orders, one is a prefix of the other. Only for
+    /// a script's first query, without assumptions; later refutations need a `Forget`.
+    Symmetry { class: Vec<Term>, order: Vec<Term> },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -137,6 +142,7 @@ impl Rule {
             }
             Rule::Define { term, .. } | Rule::Evaluate { term } => visit(term),
             Rule::Blast { terms, .. } => terms.iter_mut().for_each(visit),
+            Rule::Symmetry { class, order } => class.iter_mut().chain(order).for_each(visit),
             Rule::Assume { .. } => {}
         }
     }
@@ -155,7 +161,10 @@ impl Rule {
                     hints.iter_mut().for_each(&mut visit);
                 }
             }
-            Rule::Assume { .. } | Rule::Define { .. } | Rule::Evaluate { .. } => {}
+            Rule::Assume { .. }
+            | Rule::Define { .. }
+            | Rule::Evaluate { .. }
+            | Rule::Symmetry { .. } => {}
         }
     }
 }

@@ -10,6 +10,7 @@ mod fraction;
 mod linear;
 mod meaning;
 mod resolution;
+pub mod symmetry;
 
 pub use blast::BlastError;
 pub use congruence::CongruenceError;

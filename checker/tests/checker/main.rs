@@ -8,6 +8,7 @@ mod farkas;
 mod limits;
 mod models;
 mod steps;
+mod symmetry;
 mod verdicts;
 
 use quickcheck::{Gen, QuickCheck, Testable};
