@@ -64,6 +64,7 @@ pub struct Proof {
     spare: (Vec<Term>, Vec<ClauseId>),
     derived: u64,
     bytes: u64,
+    has_concluded: bool,
 }
 
 impl Proof {
@@ -90,6 +91,7 @@ impl Proof {
             spare: Default::default(),
             derived: 0,
             bytes: 0,
+            has_concluded: false,
         }
     }
 
@@ -209,6 +211,7 @@ impl Proof {
 
     /// Ends a query, and hands everything written so far to the sink.
     pub fn conclude(&mut self, digest: [u8; 32], mut verdict: Verdict) {
+        self.has_concluded = true;
         if !self.is_on() {
             return;
         }
@@ -219,6 +222,11 @@ impl Proof {
         }
         certificate::encode(&Step::Verdict { digest, verdict }, &mut self.frame);
         self.hand_over(true);
+    }
+
+    /// Whether no query has ended yet.
+    pub fn is_first_query(&self) -> bool {
+        !self.has_concluded
     }
 
     /// How many lasting clauses are held, written or not.

@@ -13,8 +13,11 @@ mod explanation;
 mod graph;
 mod model;
 mod nodes;
+mod shortcuts;
+mod symmetry;
 
 pub use arrays::rewrite;
+pub use symmetry::break_symmetries;
 
 use arrays::Arrays;
 use combine::Valuation;
@@ -22,18 +25,17 @@ use explanation::Reasons;
 use graph::{Graph, Node};
 use nodes::Nodes;
 use probant_base::{
-    Build, Conflict, Implied, Lit, Options, Proof, Requests, Rewrite, Search, Stats, Theory,
+    Conflict, Implied, Lit, Options, Proof, Requests, Rewrite, Search, Stats, Theory,
 };
 use probant_format::{ClauseId, Model, Op, Rule, Term};
-use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::hash_map::Entry;
+use rustc_hash::FxHashSet;
+use shortcuts::Shortcuts;
 
 pub struct Functions {
     graph: Graph,
     nodes: Nodes,
     reasons: Reasons,
-    /// The atom that equates two nodes, the smaller first.
-    equalities: FxHashMap<[Node; 2], Term>,
+    shortcuts: Shortcuts,
     /// The array equalities whose extensionality lemma has been requested.
     witnessed: FxHashSet<Term>,
     array_lemmas: u64,
@@ -47,7 +49,7 @@ impl Functions {
             graph: Graph::new(),
             nodes: Nodes::new(),
             reasons: Reasons::default(),
-            equalities: FxHashMap::default(),
+            shortcuts: Shortcuts::default(),
             witnessed: FxHashSet::default(),
             array_lemmas: 0,
             conflicts: 0,
@@ -59,6 +61,7 @@ impl Functions {
         stats.add("congruence-merges", self.graph.merges);
         stats.add("congruence-conflicts", self.conflicts);
         stats.add("shared-equalities", self.splits);
+        stats.add("ackermann-lemmas", self.shortcuts.count);
         stats.add("array-lemmas", self.array_lemmas);
         stats.add("array-witnesses", self.witnessed.len() as u64);
     }
@@ -79,15 +82,10 @@ impl Functions {
                 if left == right || (terms.is_constant(left) && terms.is_constant(right)) {
                     return Some(decide(proof, atom, left == right));
                 }
-                let mut sides = [node(left), node(right)];
-                sides.sort_unstable();
-                match self.equalities.entry(sides) {
-                    Entry::Occupied(known) if *known.get() == atom => return None,
-                    Entry::Occupied(known) => {
-                        return Some(proof.by_congruence(atom, *known.get(), &[]));
-                    }
-                    Entry::Vacant(vacant) => vacant.insert(atom),
-                };
+                let sides = [node(left), node(right)];
+                if let Some(known) = self.nodes.add_equality(sides, atom) {
+                    return (known != atom).then(|| proof.by_congruence(atom, known, &[]));
+                }
                 self.graph.add_equality(sides, lit);
             }
             (Op::Distinct, args) => {
@@ -124,7 +122,9 @@ impl Functions {
     }
 
     /// Hands over the lemmas that are waiting.
-    pub fn flush(&mut self, _proof: &mut Proof, _requests: &mut Requests) {}
+    pub fn flush(&mut self, proof: &mut Proof, requests: &mut Requests) {
+        self.shortcuts.flush(proof, &self.nodes, &mut requests.lemmas);
+    }
 
     /// Checks a full assignment against `values`, a constant for each shared term. It is
     /// consistent if nothing is requested.
@@ -157,9 +157,11 @@ impl Functions {
             valuation.check_functions(&proof.terms, &mut splits);
         }
         self.splits += splits.len() as u64;
-        requests.splits.extend(splits.into_iter().map(|sides| self.equality(proof, sides)));
+        requests
+            .splits
+            .extend(splits.into_iter().map(|sides| self.nodes.equality(&mut proof.terms, sides)));
         for sides in unwitnessed {
-            let equality = self.equality(proof, sides);
+            let equality = self.nodes.equality(&mut proof.terms, sides);
             if self.witnessed.insert(equality) {
                 requests.lemmas.push(proof.definition(equality, 0));
             }
@@ -180,11 +182,9 @@ impl Functions {
         model::write_tables(&valuation, &mut arrays, &mut proof.terms, model);
     }
 
-    /// The equality of two known terms, the way round in which it is an atom if it is one.
-    fn equality(&self, proof: &mut Proof, [left, right]: [Term; 2]) -> Term {
-        let mut sides = [self.nodes.of(left), self.nodes.of(right)];
-        sides.sort_unstable();
-        self.equalities.get(&sides).copied().unwrap_or_else(|| proof.terms.equal(left, right))
+    fn prove(&mut self, search: &mut Search<'_>) -> ClauseId {
+        self.shortcuts.note(&self.reasons.explainer, &self.nodes);
+        self.reasons.prove(&self.nodes, search)
     }
 }
 
@@ -208,12 +208,16 @@ impl Theory for Functions {
         self.graph.propagate(assigned, search.values, search.implied).map_err(|violated| {
             self.conflicts += 1;
             self.reasons.explainer.conflict(&self.graph, violated);
-            Conflict(self.reasons.prove(&self.nodes, search))
+            Conflict(self.prove(search))
         })
+    }
+
+    fn has_requests(&self) -> bool {
+        self.shortcuts.are_due()
     }
 
     fn explain(&mut self, implied: Implied, search: &mut Search<'_>) -> ClauseId {
         self.reasons.explainer.implication(&self.graph, implied);
-        self.reasons.prove(&self.nodes, search)
+        self.prove(search)
     }
 }

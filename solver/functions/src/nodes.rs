@@ -4,9 +4,10 @@
 //! own, tied to its positive form only by their literal.
 
 use crate::graph::{Graph, Node};
-use probant_base::{Lit, Requests, is_application};
+use probant_base::{Build, Lit, Requests, is_application};
 use probant_format::{Op, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
+use std::collections::hash_map::Entry;
 
 pub struct Nodes {
     /// By term, negated ones included.
@@ -14,6 +15,8 @@ pub struct Nodes {
     /// By node; `None` for a partial application.
     terms: Vec<Option<Term>>,
     functions: FxHashMap<Op, u32>,
+    /// The atom that equates two nodes, the smaller first.
+    equalities: FxHashMap<[Node; 2], Term>,
     pending: Vec<Term>,
     /// The terms of arithmetic or bit-vector sort.
     pub shared: Vec<Term>,
@@ -29,6 +32,7 @@ impl Nodes {
             nodes: vec![Node::TRUE, Node::FALSE],
             terms: vec![Some(Term::TRUE), Some(Term::FALSE)],
             functions: FxHashMap::default(),
+            equalities: FxHashMap::default(),
             pending: Vec::new(),
             shared: Vec::new(),
             applications: Vec::new(),
@@ -71,6 +75,24 @@ impl Nodes {
         requests: &mut Requests,
     ) -> Node {
         self.get(root).unwrap_or_else(|| self.add_all(graph, terms, root, requests))
+    }
+
+    /// Records the atom that equates two nodes, or returns the one that does already.
+    pub fn add_equality(&mut self, [left, right]: [Node; 2], atom: Term) -> Option<Term> {
+        match self.equalities.entry([left.min(right), left.max(right)]) {
+            Entry::Occupied(known) => Some(*known.get()),
+            Entry::Vacant(vacant) => {
+                vacant.insert(atom);
+                None
+            }
+        }
+    }
+
+    /// The equality of two known terms, the way round in which it is an atom if it is one.
+    pub fn equality(&self, terms: &mut Terms, [left, right]: [Term; 2]) -> Term {
+        let (one, other) = (self.of(left), self.of(right));
+        let known = self.equalities.get(&[one.min(other), one.max(other)]);
+        known.copied().unwrap_or_else(|| terms.equal(left.min(right), left.max(right)))
     }
 
     /// Ties the nodes of `term` and its negation, as far as they exist, to `lit`.

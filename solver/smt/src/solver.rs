@@ -27,6 +27,8 @@ pub struct Solver {
     scopes: Scopes,
     /// Set while assertions are being added: if that is cut short, the solver is of no more use.
     half_built: bool,
+    /// Symmetry was broken, so the clauses hold for no later query.
+    single_use: bool,
 }
 
 impl Solver {
@@ -36,12 +38,13 @@ impl Solver {
             encoder: Encoder::new(options),
             scopes: Scopes::default(),
             half_built: false,
+            single_use: false,
         }
     }
 
     /// Whether `query` needs a new solver, after [`Proof::forget`].
     pub fn is_stale(&self, query: &Query<'_>) -> bool {
-        self.half_built || self.scopes.is_stale(query)
+        self.half_built || self.single_use || self.scopes.is_stale(query)
     }
 
     /// The verdict to conclude with, or the reason why there is none.
@@ -106,7 +109,10 @@ impl Solver {
         let selector = if hard {
             let assume =
                 |(position, term)| Fact { term, id: proof.later(Rule::Assume { position }) };
-            let facts = members.map(assume).collect();
+            let mut facts = members.map(assume).collect();
+            if positions.len() == query.assertions.len() && query.assumptions.is_empty() {
+                self.break_symmetries(proof, &mut facts);
+            }
             let facts = self.simplifier.facts(proof, facts, stop)?;
             self.encoder.assert(proof, facts, None);
             None
@@ -117,6 +123,16 @@ impl Solver {
         };
         self.scopes.push(query, positions, selector, self.encoder.variables() - variables);
         Some(())
+    }
+
+    /// Adds to `facts`, which are all that the query has, some that rule out symmetric models.
+    fn break_symmetries(&mut self, proof: &mut Proof, facts: &mut Vec<Fact>) {
+        if proof.is_first_query() {
+            let assertions: Vec<Term> = facts.iter().map(|fact| fact.term).collect();
+            let units = probant_functions::break_symmetries(proof, &assertions);
+            self.single_use = !units.is_empty();
+            facts.extend(units.into_iter().map(|unit| Fact { term: unit.clause[0], id: unit.id }));
+        }
     }
 
     /// A new literal that stands for `term` and implies it, but is not implied by it.

@@ -35,6 +35,8 @@ pub struct Explainer {
     pub clause: Vec<Lit>,
     /// The congruences used, each after the time at which it was found.
     pub congruences: Vec<(u32, Node, Node)>,
+    /// The stretches of two equality atoms on paths that go on beyond them.
+    pub corners: Vec<[Node; 3]>,
     marks: Vec<Marks>,
     /// By literal.
     in_clause: Vec<bool>,
@@ -85,6 +87,7 @@ impl Explainer {
         self.explanations += 1;
         self.clause.clear();
         self.congruences.clear();
+        self.corners.clear();
     }
 
     /// Explains the pending pairs, with no short cut that came in at `deadline` or later.
@@ -142,22 +145,30 @@ impl Explainer {
         for (position, node) in self.path.iter().enumerate() {
             self.marks[node.index()].position = position as u32;
         }
-        let mut position = 0;
+        let (mut position, mut behind) = (0, None);
         while position < last {
-            if position + 1 < last
-                && let Some((end, lit)) = self.short_cut(graph, position, deadline)
-            {
-                self.include(!lit);
-                position = end;
-            } else {
-                self.cross(graph, self.path[position], self.path[position + 1]);
-                position += 1;
+            let (end, is_atom) = match self.short_cut(graph, position, deadline) {
+                Some((end, lit)) => {
+                    self.include(!lit);
+                    (end, true)
+                }
+                None => {
+                    (position + 1, self.cross(graph, self.path[position], self.path[position + 1]))
+                }
+            };
+            let (from, to) = (self.path[position], self.path[end]);
+            if let Some(behind) = behind.filter(|_| is_atom && last > 3) {
+                self.corners.push([behind, from, to]);
             }
+            (position, behind) = (end, is_atom.then_some(from));
         }
     }
 
     /// The true equality that leads farthest along the path from `start`, if it saves an edge.
     fn short_cut(&self, graph: &Graph, start: usize, deadline: u32) -> Option<(usize, Lit)> {
+        if start + 2 >= self.path.len() {
+            return None;
+        }
         let node = self.path[start];
         let equalities = &graph.uses[node.index()].equalities;
         let mut best = None;
@@ -175,8 +186,9 @@ impl Explainer {
         best
     }
 
+    /// Explains an edge, and tells whether it is an equality atom.
     #[inline]
-    fn cross(&mut self, graph: &Graph, from: Node, to: Node) {
+    fn cross(&mut self, graph: &Graph, from: Node, to: Node) -> bool {
         let lower = if graph.forest[from.index()].to == to { from } else { to };
         let edge = graph.forest[lower.index()];
         match edge.reason {
@@ -196,5 +208,6 @@ impl Explainer {
                 }
             }
         }
+        edge.reason != Reason::Congruence && from.min(to) > Node::FALSE
     }
 }
