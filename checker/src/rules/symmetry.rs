@@ -14,6 +14,9 @@ use rustc_hash::FxHashSet;
 /// The longest order. A conclusion's size is quadratic in it.
 pub const MAX_ORDER: usize = 512;
 
+/// Flattening may read this many arguments for each term there is.
+const FLATTENING_WORK: usize = 64;
+
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum SymmetryError {
     #[error("the rule is only for a script's first query, and only if that has no assumptions")]
@@ -26,6 +29,10 @@ pub enum SymmetryError {
     LongOrder,
     #[error("the order disagrees with that of an earlier step")]
     OtherOrder,
+    #[error("the assertions grow too large when their conjunctions are flattened")]
+    TooLarge,
+    #[error(transparent)]
+    Sort(#[from] SortError),
 }
 
 /// What the steps of one query have established.
@@ -145,7 +152,7 @@ pub struct NormalForm {
 }
 
 impl NormalForm {
-    pub fn new(terms: &mut Terms, formulas: &[Term]) -> Result<NormalForm, SortError> {
+    pub fn new(terms: &mut Terms, formulas: &[Term]) -> Result<NormalForm, SymmetryError> {
         let mut flattener = Flattener { visited_by: vec![0; terms.count()], ..Default::default() };
         let mut conjuncts = Vec::new();
         flattener.flatten(terms, formulas, &mut conjuncts);
@@ -160,6 +167,9 @@ impl NormalForm {
                 match terms.op(term) {
                     Op::And => flattener.flatten(terms, terms.args(term), &mut all_args),
                     _ => all_args.extend(terms.args(term)),
+                }
+                if flattener.work > FLATTENING_WORK * terms.count() {
+                    return Err(SymmetryError::TooLarge);
                 }
                 all_args[start..].iter().for_each(|arg| is_needed[arg.index()] = true);
                 needed.push((term, start..all_args.len()));
@@ -219,6 +229,7 @@ struct Flattener {
     /// By index: the last call that opened the conjunction.
     visited_by: Vec<usize>,
     calls: usize,
+    work: usize,
     pending: Vec<Term>,
 }
 
@@ -228,6 +239,7 @@ impl Flattener {
         self.calls += 1;
         self.pending.extend(formulas);
         while let Some(term) = self.pending.pop() {
+            self.work += 1;
             if term.is_negated() || terms.op(term) != Op::And {
                 conjuncts.push(term);
             } else if self.visited_by[term.index()] != self.calls {

@@ -51,6 +51,18 @@ fn the_assertions_are_invariant() {
 }
 
 #[test]
+fn flattening_is_bounded() {
+    let chain = |length: usize| {
+        let link =
+            |n: usize| format!("(define-const t{} Bool (and r t{n})) (assert (not t{n}))", n + 1);
+        let links: String = (0..length).map(link).collect();
+        fault(&format!("(define-const t0 Bool p) {links} (check-sat)"), &["a", "b"])
+    };
+    assert_eq!(chain(10), None);
+    assert_eq!(chain(500), Some(SymmetryError::TooLarge.into()));
+}
+
+#[test]
 fn each_class_is_checked() {
     let mut draft = Draft::new(&format!("{DOMAIN} (assert (s c)) (check-sat)"));
     assert!(step(&mut draft, &["a", "b"], ORDER).is_ok());

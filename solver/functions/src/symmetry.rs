@@ -30,7 +30,7 @@ pub fn break_symmetries(proof: &mut Proof, assertions: &[Term]) -> Vec<Lemma> {
         return Vec::new();
     }
     let uses = count_uses(terms);
-    let normal = NormalForm::new(terms, assertions).expect("assertions are well sorted");
+    let Ok(normal) = NormalForm::new(terms, assertions) else { return Vec::new() };
     let mut tests = MAX_TESTS;
     let (mut classes, mut order) = (Vec::new(), Vec::new());
     let mut taken: FxHashSet<Term> = FxHashSet::default();
