@@ -216,5 +216,6 @@ pub fn rule_name(rule: &Rule) -> &'static str {
         Rule::Evaluate { .. } => "evaluate",
         Rule::Symmetry { .. } => "symmetry",
         Rule::Blast { .. } => "blast",
+        Rule::Ring { .. } => "ring",
     }
 }

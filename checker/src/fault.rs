@@ -1,7 +1,7 @@
 //! The ways in which a certificate can fail.
 
 use crate::symmetry::SymmetryError;
-use crate::{BlastError, CongruenceError, FarkasError, ResolutionError, evaluate};
+use crate::{BlastError, CongruenceError, FarkasError, ResolutionError, RingError, evaluate};
 use probant_format::{ClauseId, SortError, certificate, smtlib};
 
 /// Why a certificate was refused, and where. Queries and steps count from 1.
@@ -70,6 +70,8 @@ pub enum Fault {
     Symmetry(#[from] SymmetryError),
     #[error(transparent)]
     Blast(#[from] BlastError),
+    #[error(transparent)]
+    Ring(#[from] RingError),
 
     #[error("an assumed assertion has been removed, and the clauses were not forgotten")]
     StaleAssumption,

@@ -21,4 +21,6 @@ mod script;
 
 pub use checker::{Answer, Certified, Checker, rule_name};
 pub use fault::{Fault, Refusal};
-pub use rules::{BlastError, CongruenceError, FarkasError, ResolutionError, symmetry};
+pub use rules::{
+    BlastError, CongruenceError, Difference, FarkasError, ResolutionError, RingError, symmetry,
+};

@@ -136,6 +136,10 @@ impl ScriptReplay {
             }
             Rule::Symmetry { class, order } => self.break_symmetry(slot, class, order),
             Rule::Evaluate { term } => clauses.insert(slot, &[rules::evaluate(terms, *term)?]),
+            Rule::Ring { equation, terms: listed } => {
+                rules::ring(terms, *equation, listed)?;
+                clauses.insert(slot, &[*equation])
+            }
             Rule::Blast { terms: listed, units } => {
                 let equations = rules::hypotheses(clauses, &[], units)?;
                 clauses.insert(slot, &[rules::blast(terms, listed, &equations)?])

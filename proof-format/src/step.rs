@@ -82,6 +82,9 @@ pub enum Rule {
     /// about the last one: `t = FromBits(bits)` for a word, and for a Boolean `t = bit`, or just
     /// `t` if that bit is `true`.
     Blast { terms: Vec<Term>, units: Vec<ClauseId> },
+    /// The unit clause `equation`, between words of width `w` that are the same polynomial modulo
+    /// 2^`w` once `terms` are expanded, the later ones first.
+    Ring { equation: Term, terms: Vec<Term> },
     /// The assertions do not change when the constants of `class` are permuted. The unit clause
     /// says that exchanging the first two does not make the truth values of `order`
     /// lexicographically greater. Of any two steps' orders, one is a prefix of the other. Only for
@@ -141,6 +144,7 @@ impl Rule {
                 clause.iter_mut().chain(paired).for_each(visit);
             }
             Rule::Define { term, .. } | Rule::Evaluate { term } => visit(term),
+            Rule::Ring { equation, terms } => terms.iter_mut().chain([equation]).for_each(visit),
             Rule::Blast { terms, .. } => terms.iter_mut().for_each(visit),
             Rule::Symmetry { class, order } => class.iter_mut().chain(order).for_each(visit),
             Rule::Assume { .. } => {}
@@ -162,6 +166,7 @@ impl Rule {
                 }
             }
             Rule::Assume { .. }
+            | Rule::Ring { .. }
             | Rule::Define { .. }
             | Rule::Evaluate { .. }
             | Rule::Symmetry { .. } => {}

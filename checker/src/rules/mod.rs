@@ -10,18 +10,21 @@ mod fraction;
 mod linear;
 mod meaning;
 mod resolution;
+mod ring;
 pub mod symmetry;
 
 pub use blast::BlastError;
 pub use congruence::CongruenceError;
 pub use farkas::FarkasError;
 pub use resolution::ResolutionError;
+pub use ring::{Difference, RingError};
 
 pub(crate) use blast::blast;
 pub(crate) use congruence::Classes;
 pub(crate) use farkas::Sums;
 pub(crate) use meaning::{define, evaluate};
 pub(crate) use resolution::{Occurrences, Propagation};
+pub(crate) use ring::ring;
 
 use crate::Fault;
 use crate::clauses::Clauses;

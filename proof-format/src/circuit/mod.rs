@@ -114,12 +114,26 @@ impl Gates<'_> {
         a.iter().zip(b).map(|(&x, &y)| self.ite(condition, x, y)).collect()
     }
 
-    /// No borrow leaves `b − a`. A sign bit weighs negatively, so it enters complemented.
+    /// No borrow leaves `b − a`. A sign bit weighs negatively, so it enters complemented. Where an
+    /// operand is constant the step is a conjunction or a disjunction, and a run of those is one gate.
     fn at_most(&mut self, a: &[Term], b: &[Term], signed: bool) -> Term {
-        !(0..a.len()).fold(Term::FALSE, |borrow, position| {
+        let step = |position: usize| {
             let sign = signed && position + 1 == a.len();
-            self.majority(!b[position].negated_if(sign), a[position].negated_if(sign), borrow)
-        })
+            let (x, y) = (!b[position].negated_if(sign), a[position].negated_if(sign));
+            if x.positive() == Term::TRUE { (y, x) } else { (x, y) }
+        };
+        let steps: Vec<(Term, Term)> = (0..a.len()).map(step).collect();
+        let mut borrow = Term::FALSE;
+        for run in steps.chunk_by(|one, next| one.1 == next.1 && one.1.positive() == Term::TRUE) {
+            let (mut x, y) = run[0];
+            if run.len() > 1 {
+                let any = y == Term::TRUE;
+                x = self.all(run.iter().map(|step| step.0.negated_if(any)).collect());
+                x = x.negated_if(any);
+            }
+            borrow = self.majority(x, y, borrow);
+        }
+        !borrow
     }
 
     /// A ripple-carry adder, as wide as `a`.
@@ -163,10 +177,12 @@ impl Gates<'_> {
         let (mut quotient, mut remainder) = (Vec::new(), Vec::new());
         for &bit in a.iter().rev() {
             remainder.insert(0, bit);
-            let divisor = &b[..remainder.len()];
-            let no_borrow = self.at_most(divisor, &remainder, false);
-            let fits = self.and(short[divisor.len()], no_borrow);
-            let difference = complement(&self.add(&complement(&remainder), divisor, Term::FALSE));
+            // One more position shows the borrow of `remainder − divisor = ¬(¬remainder + divisor)`.
+            let length = remainder.len();
+            let minuend = [&complement(&remainder)[..], &[Term::FALSE]].concat();
+            let subtrahend = [&b[..length], &[Term::FALSE]].concat();
+            let difference = complement(&self.add(&minuend, &subtrahend, Term::FALSE));
+            let fits = self.and(short[length], difference[length]);
             remainder.truncate(room);
             remainder = self.choose(fits, &difference, &remainder);
             quotient.push(fits);

@@ -3,19 +3,22 @@
 //! Invariant: a word is either a leaf, whose bits are [`circuit::leaf`], or has a lasting proof of
 //! `word = FromBits(bits)`.
 
+use crate::lower;
+use crate::prove::by_ring;
+use crate::simplify::linear;
 use dashu_int::UBig;
 use probant_base::{Build, Proof, Requests, Rewrite, Stats};
 use probant_format::{ClauseId, Function, Model, Op, Rule, Table, Term, Terms, circuit};
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 /// The value of a Boolean term in the current assignment, if it has a literal.
 pub type Assignment<'a> = &'a dyn Fn(Term) -> Option<bool>;
 
 struct Word {
     bits: Vec<Term>,
-    /// `None` for a leaf.
-    proof: Option<ClauseId>,
+    /// The equations that give the word its bits in a `blast` step; none for a leaf.
+    units: SmallVec<[ClauseId; 2]>,
 }
 
 #[derive(Default)]
@@ -31,6 +34,12 @@ impl Blaster {
     /// A circuit equivalent to a positive `Eq`, `BvUle`, `BvSle` or `Bit` atom. The bit of a leaf
     /// is its own circuit, and has no proof.
     pub fn atom(&mut self, proof: &mut Proof, atom: Term, requests: &mut Requests) -> Rewrite {
+        // Lemmas about arrays bring equations between offsets that no simplifier has seen.
+        if proof.terms.op(atom) == Op::Eq
+            && let Some(simpler) = linear::equation(proof, atom)
+        {
+            return simpler;
+        }
         for position in 0..proof.terms.args(atom).len() {
             self.blast(proof, proof.terms.args(atom)[position], requests);
         }
@@ -115,16 +124,27 @@ impl Blaster {
                     _ => {}
                 }
                 let bits = circuit::leaf(&mut proof.terms, term);
-                self.words.insert(term, Word { bits, proof: None });
+                self.words.insert(term, Word { bits, units: SmallVec::new() });
                 continue;
             }
-            let waiting = pending.len();
+            if let Some(cheaper) = lower::cheaper(&mut proof.terms, term) {
+                match self.words.get(&cheaper) {
+                    None => pending.push(cheaper),
+                    Some(Word { bits, units }) => {
+                        let (bits, mut units) = (bits.clone(), units.clone());
+                        units.push(by_ring(proof, term, cheaper).id);
+                        self.words.insert(term, Word { bits, units });
+                    }
+                }
+                continue;
+            }
+            let (terms, waiting) = (&proof.terms, pending.len());
             let new = |arg: &&Term| terms.width(**arg).is_some() && !self.words.contains_key(arg);
             pending.extend(terms.args(term).iter().rev().filter(new));
             if pending.len() == waiting {
                 let (bits, units) = self.build(&mut proof.terms, term);
                 let id = proof.later(Rule::Blast { terms: vec![term], units });
-                self.words.insert(term, Word { bits, proof: Some(id) });
+                self.words.insert(term, Word { bits, units: smallvec![id] });
             }
         }
     }
@@ -136,7 +156,7 @@ impl Blaster {
         let mut inputs: SmallVec<[&[Term]; 4]> = SmallVec::new();
         for arg in &args {
             let word = self.words.get(arg);
-            units.extend(word.and_then(|word| word.proof));
+            units.extend(word.iter().flat_map(|word| &word.units));
             inputs.push(word.map_or(std::slice::from_ref(arg), |word| &word.bits));
         }
         (circuit::build(terms, term, &inputs), units)

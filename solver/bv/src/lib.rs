@@ -5,22 +5,12 @@
 #![forbid(unsafe_code)]
 
 mod blast;
+mod lower;
+mod prove;
+mod simplify;
+mod solve;
+mod word;
 
 pub use blast::Blaster;
-use probant_base::{Proof, Rewrite};
-use probant_format::{ClauseId, Term};
-
-/// One step at the root of a positive term whose arguments are simplified.
-pub fn rewrite(_proof: &mut Proof, _term: Term) -> Option<Rewrite> {
-    None
-}
-
-/// Isolates an `eligible` declared constant in `equation`, which `id` proves.
-pub fn solve(
-    _proof: &mut Proof,
-    _equation: Term,
-    _id: ClauseId,
-    _eligible: &dyn Fn(Term) -> bool,
-) -> Option<(Term, Rewrite)> {
-    None
-}
+pub use simplify::Rewriter;
+pub use solve::solve;

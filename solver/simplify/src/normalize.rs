@@ -5,6 +5,7 @@
 
 use crate::{arithmetic, basic};
 use probant_base::{Build, Proof, Rewrite, Stop};
+use probant_bv::Rewriter;
 use probant_format::{ClauseId, Op, Term, Terms};
 use rustc_hash::FxHashMap;
 
@@ -36,6 +37,7 @@ pub(crate) struct Normalizer {
     batch: u32,
     /// The terms that this batch was the first to normalise.
     recent: Vec<Term>,
+    words: Rewriter,
     tasks: Vec<Task>,
     args: Vec<Term>,
     units: Vec<ClauseId>,
@@ -46,10 +48,12 @@ impl Normalizer {
     pub fn begin_batch(&mut self) {
         self.batch += 1;
         self.recent.clear();
+        self.words.begin_batch();
     }
 
     /// Drops this batch's normal forms, which new bindings have outdated.
     pub fn forget_batch(&mut self) {
+        self.words.forget_batch();
         for term in self.recent.drain(..) {
             self.entries[term.index()].normal.to = UNKNOWN;
         }
@@ -149,7 +153,7 @@ impl Normalizer {
             let rebuilt = proof.terms.app(proof.terms.op(term), &self.args);
             let step = proof.by_congruence(term, rebuilt, &self.units);
             self.redirect(term, step);
-        } else if let Some(step) = rewrite_root(proof, term) {
+        } else if let Some(step) = rewrite_root(proof, &mut self.words, term) {
             self.redirect(term, step);
         }
     }
@@ -165,7 +169,7 @@ impl Normalizer {
 }
 
 /// One step at the root of a term whose arguments are normal.
-fn rewrite_root(proof: &mut Proof, term: Term) -> Option<Rewrite> {
+fn rewrite_root(proof: &mut Proof, words: &mut Rewriter, term: Term) -> Option<Rewrite> {
     if let Some(step) = basic::rewrite(proof, term) {
         return Some(step);
     }
@@ -175,7 +179,7 @@ fn rewrite_root(proof: &mut Proof, term: Term) -> Option<Rewrite> {
         Op::And | Op::Apply(_) => None,
         Op::Add | Op::Mul | Op::RealDiv | Op::IntDiv | Op::Mod => arithmetic::rewrite(proof, term),
         Op::Select => probant_functions::rewrite(proof, term),
-        _ if terms.width(term).or(terms.width(last)).is_some() => probant_bv::rewrite(proof, term),
+        _ if terms.width(term).or(terms.width(last)).is_some() => words.rewrite(proof, term),
         _ => None,
     }
 }

@@ -48,7 +48,7 @@ fn solve(proof: &mut Proof, fact: Fact, eligible: Eligible<'_>) -> Option<(Term,
         return Some(boolean(proof, fact, fact.term, Term::TRUE));
     }
     if matches!(terms.op(fact.term), Op::Bit(_)) {
-        return bit_vector(proof, fact, eligible);
+        return probant_bv::solve(proof, fact.term, fact.id, eligible);
     }
     let (Op::Eq, &[a, b]) = (terms.op(fact.term), terms.args(fact.term)) else { return None };
     // The later constant gives way to the earlier one.
@@ -56,7 +56,9 @@ fn solve(proof: &mut Proof, fact: Fact, eligible: Eligible<'_>) -> Option<(Term,
     let direct = sides.into_iter().find(|&(variable, _)| eligible(terms, variable));
     let sort = terms.sort(a);
     if sort == Sort::BOOL {
-        let (variable, value) = direct?;
+        let Some((variable, value)) = direct else {
+            return probant_bv::solve(proof, fact.term, fact.id, eligible);
+        };
         return Some(boolean(proof, fact, variable, value.negated_if(fact.term.is_negated())));
     }
     if fact.term.is_negated() {
@@ -68,7 +70,7 @@ fn solve(proof: &mut Proof, fact: Fact, eligible: Eligible<'_>) -> Option<(Term,
             Some((variable, proof.by_chain(variable, value, &[fact.id])))
         }
         _ if sort.is_arithmetic() => linear(proof, fact, eligible),
-        _ if terms.width(a).is_some() => bit_vector(proof, fact, eligible),
+        _ if terms.width(a).is_some() => probant_bv::solve(proof, fact.term, fact.id, eligible),
         _ => None,
     }
 }
@@ -81,20 +83,6 @@ fn boolean(proof: &mut Proof, fact: Fact, literal: Term, value: Term) -> (Term, 
         proof.by_cases(&[equation], &[premise], &[equation, fact.term])
     });
     (variable, rewrite)
-}
-
-fn bit_vector(proof: &mut Proof, fact: Fact, eligible: Eligible<'_>) -> Option<(Term, Rewrite)> {
-    // The bit-vector solver needs the proof for itself, so the constants near the root are
-    // judged beforehand.
-    let terms = &proof.terms;
-    let mut near = terms.args(fact.term).to_vec();
-    let mut next = 0;
-    while next < near.len() && near.len() < 64 {
-        near.extend_from_slice(terms.args(near[next]));
-        next += 1;
-    }
-    near.retain(|&term| eligible(terms, term));
-    probant_bv::solve(proof, fact.term, fact.id, &|term| near.contains(&term))
 }
 
 /// Solves a linear equation in one or two unknowns. Longer ones stay, as one row of the simplex

@@ -1,0 +1,83 @@
+//! Lasting proofs of word-level identities. None of them grows with the width of the words.
+
+use crate::simplify::is_wiring;
+use probant_base::{Build, Proof, Rewrite};
+use probant_check::Difference;
+use probant_format::{ClauseId, Op, Rule, Term, Terms};
+use rustc_hash::FxHashSet;
+
+/// Enough for the identities that the solver builds itself, which are linear and small.
+const SMALL_IDENTITY: u64 = 1 << 20;
+
+/// `from = to`, which have the very same circuit once `from`, the terms in `also` and all wiring
+/// beneath are blasted.
+pub(crate) fn by_circuits(proof: &mut Proof, from: Term, to: Term, also: Option<Term>) -> Rewrite {
+    proof.rewrite(from, to, move |proof, equation| {
+        let mut terms = vec![equation];
+        terms.extend([from].into_iter().chain(also).map(Term::positive));
+        terms.retain(|&term| !proof.terms.args(term).is_empty());
+        let mut seen: FxHashSet<Term> = terms.iter().copied().collect();
+        let mut next = 0;
+        while let Some(&term) = terms.get(next) {
+            let args = proof.terms.args(term).iter().map(|arg| arg.positive());
+            terms.extend(args.filter(|&arg| is_wiring(&proof.terms, arg) && seen.insert(arg)));
+            next += 1;
+        }
+        terms.sort_unstable();
+        proof.later(Rule::Blast { terms, units: Vec::new() })
+    })
+}
+
+/// `from = to`, which are the same linear combination of words.
+pub(crate) fn by_ring(proof: &mut Proof, from: Term, to: Term) -> Rewrite {
+    proof.rewrite(from, to, ring_step)
+}
+
+fn ring_step(proof: &mut Proof, equation: Term) -> ClauseId {
+    let [left, right] = sides(&proof.terms, equation);
+    let (expanded, _) = expansion(&proof.terms, left, right, SMALL_IDENTITY);
+    proof.later(Rule::Ring { equation, terms: expanded.unwrap_or_default() })
+}
+
+/// The terms that `Rule::Ring` must list for `left = right`, if it shows that within `max_work`;
+/// and the work done. Later terms are expanded first, so what the sides share cancels unopened.
+pub(crate) fn expansion(
+    terms: &Terms,
+    left: Term,
+    right: Term,
+    max_work: u64,
+) -> (Option<Vec<Term>>, u64) {
+    let mut difference = Difference::new(terms, left, right).expect("both are words");
+    let outcome = difference.cancel(|term| Some(term.index()), max_work);
+    let Difference { mut expanded, work, .. } = difference;
+    expanded.sort_unstable();
+    expanded.dedup();
+    (outcome.ok().map(|()| expanded), work)
+}
+
+/// The proof of `¬premise ∨ conclusion`, for equations `a = b` and `c = d` between words such that
+/// `c − d` and `factor · (a − b)` are the same linear combination of words.
+pub(crate) fn scaled_equation(
+    proof: &mut Proof,
+    premise: Term,
+    conclusion: Term,
+    factor: Term,
+) -> ClauseId {
+    let terms = &mut proof.terms;
+    let ([a, b], [c, d]) = (sides(terms, premise), sides(terms, conclusion));
+    // With `f(z) = d + factor · (z − b)`: `c = f(a) = f(b) = d`.
+    let minus_b = terms.app(Op::BvNeg, &[b]);
+    let [of_a, of_b] = [a, b].map(|z| {
+        let difference = terms.app(Op::BvAdd, &[z, minus_b]);
+        let multiple = terms.app(Op::BvMul, &[factor, difference]);
+        [difference, multiple, terms.app(Op::BvAdd, &[d, multiple])]
+    });
+    let identities = [terms.equal(c, of_a[2]), terms.equal(d, of_b[2])];
+    let units = identities.map(|identity| ring_step(proof, identity)).to_vec();
+    let pairs = of_a.into_iter().zip(of_b).collect();
+    proof.later(Rule::Congruence { clause: vec![!premise, conclusion], units, pairs })
+}
+
+pub(crate) fn sides(terms: &Terms, equation: Term) -> [Term; 2] {
+    [0, 1].map(|side| terms.args(equation)[side])
+}

@@ -1,0 +1,25 @@
+//! Small helpers for bit-vector terms.
+
+use dashu_int::UBig;
+use probant_format::{Term, Terms};
+
+/// The width of a term that is known to be a word.
+pub(crate) fn width(terms: &Terms, word: Term) -> u32 {
+    terms.width(word).expect("the term is a word")
+}
+
+/// `value` modulo 2^`width`.
+pub(crate) fn truncated(mut value: UBig, width: u32) -> UBig {
+    value.clear_high_bits(width as usize);
+    value
+}
+
+/// `−value` modulo 2^`width`, for a value below that.
+pub(crate) fn opposite(value: &UBig, width: u32) -> UBig {
+    truncated((UBig::ONE << width as usize) - value, width)
+}
+
+/// The constant `value` modulo 2^`width`.
+pub(crate) fn constant(terms: &mut Terms, width: u32, value: UBig) -> Term {
+    terms.bit_vector(width, truncated(value, width)).expect("the width is that of a word")
+}
