@@ -1,6 +1,7 @@
 //! The engine's interface and its main loop.
 
 use crate::formula::{Context, Formula};
+use crate::inprocess::Inprocessor;
 use crate::search::{Incoming, Searcher};
 use probant_base::{Lit, Options, Proof, Stats, Stop, Theory, Var};
 use probant_format::{ClauseId, Term};
@@ -32,12 +33,13 @@ pub struct Engine {
     formula: Formula,
     searcher: Searcher,
     incoming: Incoming,
+    pub(crate) inprocessor: Inprocessor,
 }
 
 impl Engine {
-    pub fn new(_options: &Options) -> Engine {
+    pub fn new(options: &Options) -> Engine {
         let (formula, searcher, incoming) = Default::default();
-        Engine { formula, searcher, incoming }
+        Engine { formula, searcher, incoming, inprocessor: Inprocessor::new(options.seed) }
     }
 
     /// A variable that stands for `term` in the proof.
@@ -60,6 +62,7 @@ impl Engine {
     /// Sends the assignments of `var` to the theory, including the one it has, and freezes it.
     pub fn mark_atom(&mut self, var: Var) {
         self.freeze(var);
+        self.formula.has_atoms = true;
         if !std::mem::replace(&mut self.formula.roles[var].atom, true) {
             self.searcher.link.note_new_atom(&self.formula, var);
         }
@@ -68,6 +71,18 @@ impl Engine {
     /// Keeps `var` from being eliminated, so that the search gives it a value.
     pub fn freeze(&mut self, var: Var) {
         self.formula.roles[var].frozen = true;
+        if self.formula.roles[var].eliminated {
+            self.restore(var);
+        }
+    }
+
+    #[cold]
+    fn restore(&mut self, var: Var) {
+        let add =
+            |formula: &mut Formula, lits: &[Lit], id| self.incoming.push(formula, lits, id, None);
+        for var in self.inprocessor.eliminated.restore(&mut self.formula, var, add) {
+            self.searcher.order.insert(var);
+        }
     }
 
     /// Makes `lit` the value to try next for its variable.
@@ -91,7 +106,12 @@ impl Engine {
     fn add(&mut self, lits: &[Lit], id: ClauseId, glue: Option<u32>) {
         // Indexing also rejects unknown variables, which propagation relies on.
         for lit in lits {
-            self.formula.roles[lit.var()].retry_subsumption = true;
+            let role = &mut self.formula.roles[lit.var()];
+            role.retry_subsumption = true;
+            if role.eliminated {
+                // The caller is likely to use it yet again.
+                self.freeze(lit.var());
+            }
         }
         self.incoming.push(&mut self.formula, lits, id, glue);
     }
@@ -114,7 +134,7 @@ impl Engine {
     }
 
     fn search(&mut self, context: &mut Context<'_>, stop: &Stop) -> Status {
-        let Engine { formula, searcher, .. } = self;
+        let Engine { formula, searcher, inprocessor, .. } = self;
         let mut steps = 0u32;
         loop {
             steps = steps.wrapping_add(1);
@@ -124,6 +144,14 @@ impl Engine {
                 return Status::Stopped;
             } else if !searcher.propagate(formula, context) {
                 continue;
+            } else if inprocessor.is_due(formula, searcher) {
+                if searcher.reach_root(formula, context) {
+                    inprocessor.run(formula, context, searcher, stop);
+                }
+            } else if searcher.is_rephasing_due() {
+                if searcher.reach_root(formula, context) {
+                    inprocessor.rephase(formula, context, searcher, stop);
+                }
             } else if let Some(assumption) = searcher.next_assumption(formula) {
                 if let Err((failed, id)) = searcher.assume(formula, context, assumption) {
                     return Status::Unsat { failed, id };
@@ -139,9 +167,6 @@ impl Engine {
                 if context.theory.as_ref().is_some_and(|theory| theory.has_requests()) {
                     return Status::Paused;
                 }
-            } else if searcher.is_rephasing_due() {
-                searcher.backtrack(formula, context, 0);
-                searcher.phases.rephase(searcher.conflicts);
             } else {
                 searcher.decide(formula, context);
             }
@@ -162,8 +187,11 @@ impl Engine {
     /// [`Engine::extend_model`].
     #[inline]
     pub fn value(&self, lit: Lit) -> Option<bool> {
-        let value = self.formula.trail.values[lit];
-        (value != 0).then_some(value > 0)
+        match self.formula.trail.values[lit] {
+            0 if self.formula.roles[lit.var()].eliminated => self.inprocessor.eliminated.value(lit),
+            0 => None,
+            value => Some(value > 0),
+        }
     }
 
     /// The value that `lit` has at level 0.
@@ -174,11 +202,15 @@ impl Engine {
     }
 
     /// After [`Status::Sat`], gives the eliminated variables their values.
-    pub fn extend_model(&mut self) {}
+    pub fn extend_model(&mut self) {
+        self.inprocessor.eliminated.extend(&self.formula);
+    }
 
     pub fn report(&self, stats: &mut Stats) {
         self.searcher.report(stats);
         stats.add("propagations", self.formula.propagations);
         stats.add("theory-explanations", self.formula.explanations.count);
+        stats.add("ticks", self.formula.ticks);
+        self.inprocessor.report(stats);
     }
 }

@@ -9,7 +9,10 @@
 
 mod engine;
 mod formula;
+mod inprocess;
 mod search;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub use engine::{Engine, Status};

@@ -71,6 +71,11 @@ impl Arena {
         if redundant { &mut self.redundant } else { &mut self.irredundant }
     }
 
+    pub fn clear(&mut self) {
+        self.words.clear();
+        (self.irredundant, self.redundant, self.first_garbage) = (0, 0, None);
+    }
+
     /// Where the next clause will go.
     #[inline]
     pub fn end(&self) -> ClauseRef {

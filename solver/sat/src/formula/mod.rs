@@ -55,6 +55,7 @@ pub struct Formula {
     pub roles: ByVar<Role>,
     /// How many variables are eliminated.
     pub eliminated: usize,
+    pub has_atoms: bool,
     /// The proof of the empty clause.
     pub refutation: Option<ClauseId>,
     /// Ordered by `seen_at`. Losing an entry costs a propagation, never a conflict.
@@ -74,13 +75,26 @@ impl Formula {
     pub fn new_var(&mut self, term: Term) -> Var {
         let vars = self.var_count() + 1;
         assert!(vars < 1 << 30, "there are more than 2^30 variables");
+        self.grow(vars, term);
+        Var(vars as u32 - 1)
+    }
+
+    /// Adds variables that stand for `term`, until there are `vars`.
+    #[inline]
+    pub fn grow(&mut self, vars: usize, term: Term) {
         self.terms.grow(vars, term);
         let role = Role { retry_elimination: true, retry_subsumption: true, ..Role::default() };
         self.roles.grow(vars, role);
         self.units.grow(vars, Proof::NONE);
         self.trail.grow(vars);
         self.watches.grow(vars);
-        Var(vars as u32 - 1)
+    }
+
+    /// Drops all clauses and variables of a formula that has nothing at level 0, keeping its memory.
+    pub fn clear(&mut self) {
+        self.trail.backtrack(0);
+        self.arena.clear();
+        self.grow(0, Term::TRUE);
     }
 
     #[inline]

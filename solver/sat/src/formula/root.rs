@@ -22,22 +22,34 @@ impl Formula {
 
     /// How many variables of level 0 may still be in clauses.
     #[inline]
-    pub fn unflushed_units(&self) -> usize {
+    fn unflushed_units(&self) -> usize {
         self.trail.end_of(0) - self.flushed_units
+    }
+
+    /// Notes that new clauses may have literals of level 0.
+    pub fn expect_assigned_literals(&mut self) {
+        self.flushed_units = 0;
+    }
+
+    /// Ends a technique that has left the watches stale.
+    pub fn resume_watching(&mut self, context: &mut Context<'_>) {
+        if self.unflushed_units() > 0 && !self.is_refuted() {
+            self.drop_assigned(context);
+        }
+        self.rewatch();
     }
 
     /// At level 0, leaves only clauses without assigned literals, all watched. False if the
     /// formula is refuted.
     pub fn flush_units(&mut self, context: &mut Context<'_>) -> bool {
         while self.propagate_units(context) && self.unflushed_units() > 0 {
-            self.drop_assigned(context);
-            self.rewatch();
+            self.resume_watching(context);
         }
         !self.is_refuted()
     }
 
     /// One pass of [`Formula::flush_units`] that leaves the watches stale. It may find more units.
-    pub fn drop_assigned(&mut self, context: &mut Context<'_>) {
+    fn drop_assigned(&mut self, context: &mut Context<'_>) {
         self.flushed_units = self.trail.lits.len();
         let mut cursor = ClauseRef(0);
         while let Some(clause) = self.arena.next(&mut cursor) {
@@ -48,7 +60,7 @@ impl Formula {
     }
 
     /// Deletes or shortens a clause that is not watched and has a literal of level 0.
-    pub fn drop_assigned_in(&mut self, context: &mut Context<'_>, clause: ClauseRef) {
+    fn drop_assigned_in(&mut self, context: &mut Context<'_>, clause: ClauseRef) {
         let lits = self.arena.lits(clause);
         if lits.iter().any(|&lit| self.trail.is_true(lit)) {
             return self.delete(context.proof, clause);
@@ -85,7 +97,7 @@ impl Formula {
 
     /// At level 0, frees all garbage and watches all clauses. Units that may be in clauses will
     /// be propagated again.
-    pub fn rewatch(&mut self) {
+    fn rewatch(&mut self) {
         self.compact_from(ClauseRef(0));
         self.watch_all();
         self.trail.propagated = self.flushed_units;

@@ -105,6 +105,9 @@ impl Searcher {
                 self.settle(formula, context, clause);
             }
         }
+        if start < formula.arena.end() {
+            formula.expect_assigned_literals();
+        }
         if start.0 < formula.arena.end().0 / 2 {
             formula.watch_all();
         } else {

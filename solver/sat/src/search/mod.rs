@@ -13,6 +13,7 @@ mod theory;
 
 pub use attach::Incoming;
 pub use phases::Rephase;
+pub use queue::Queue;
 pub use reduce::Tiers;
 
 use crate::formula::{Context, Formula};
@@ -86,6 +87,13 @@ impl Searcher {
                 theory.backtrack(level);
             }
         }
+    }
+
+    /// True at level 0. Otherwise it goes back there, and propagation must follow.
+    pub fn reach_root(&mut self, formula: &mut Formula, context: &mut Context<'_>) -> bool {
+        let at_root = formula.trail.level() == 0;
+        self.backtrack(formula, context, 0);
+        at_root
     }
 
     /// The engine's half of backtracking.

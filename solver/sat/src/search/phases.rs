@@ -69,6 +69,12 @@ impl Phases {
         conflicts > self.last_rephasing + REPHASE_INTERVAL * (self.rephasings + 1)
     }
 
+    /// Lets the saved phases decide, in stable mode too.
+    pub fn forget_target(&mut self) {
+        self.target.fill(None);
+        self.target_size = 0;
+    }
+
     /// Resets the saved phases. After `Rephase::Walk` the caller improves them by local search.
     pub fn rephase(&mut self, conflicts: u64) -> Rephase {
         use Rephase::{Best, Inverted, Original, Walk};
@@ -85,8 +91,7 @@ impl Phases {
             Inverted => self.saved.fill(!INITIAL),
             Original => self.saved.fill(INITIAL),
         }
-        self.target.fill(None);
-        self.target_size = 0;
+        self.forget_target();
         self.rephasings += 1;
         self.last_rephasing = conflicts;
         kind

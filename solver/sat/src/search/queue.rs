@@ -28,6 +28,11 @@ impl Queue {
         }
     }
 
+    pub fn clear(&mut self) {
+        self.entries.clear();
+        self.stamps.grow(0, 0);
+    }
+
     #[inline]
     fn push(&mut self, var: Var) {
         self.stamps[var] = self.entries.len() as u32;

@@ -1,0 +1,337 @@
+//! Simplification between stretches of search (Järvisalo, Heule and Biere, "Inprocessing Rules",
+//! 2012).
+//!
+//! Every technique runs at level 0 on the clauses alone; the theory hears of new units afterwards.
+//! A round waits until search has spent a multiple of what one pass over the clauses costs, and
+//! each technique gets a share of those ticks, so easy problems never pay for any of this.
+
+mod budget;
+mod chain;
+mod classes;
+mod congruence;
+mod definition;
+mod eliminate;
+mod equivalent;
+mod gates;
+mod local;
+mod lucky;
+mod occurrences;
+mod probe;
+mod reconstruct;
+mod subsume;
+mod sweep;
+mod vivify;
+mod walk;
+
+use crate::formula::{Context, Formula};
+use crate::search::{Rephase, Searcher, Tiers};
+use budget::Budget;
+use classes::Classes;
+use eliminate::Eliminator;
+use local::Local;
+use probant_base::{Stats, Stop};
+use probe::Prober;
+use reconstruct::Eliminated;
+use subsume::Subsumer;
+use sweep::Sweeper;
+use vivify::{Kind, Vivifier};
+
+const FIRST_CONFLICTS: u64 = 200;
+const CONFLICT_INTERVAL: u64 = 1000;
+const TICKS_PER_WORD: u64 = 3;
+const ADVANCE: u64 = 500_000;
+
+// Percentages of the ticks that search has spent since the last round.
+const PROBE_SHARE: u64 = 2;
+const CORE_SHARE: u64 = 8;
+const MIDDLE_SHARE: u64 = 6;
+const IRREDUNDANT_SHARE: u64 = 3;
+const SWEEP_SHARE: u64 = 10;
+const SUBSUMPTION_SHARE: u64 = 5;
+const ELIMINATION_SHARE: u64 = 15;
+const WALK_SHARE: u64 = 5;
+
+// Further ticks per word of the arena, for techniques that gain little unless they finish.
+const CONGRUENCE_PASSES: u64 = 20;
+const SUBSUMPTION_PASSES: u64 = 1;
+const ELIMINATION_PASSES: u64 = 10;
+
+/// How often rounds come and how much they may do.
+#[derive(Clone, Copy)]
+pub struct Pace {
+    /// The conflicts before the first round.
+    first: u64,
+    /// After the n-th round, n times this many conflicts pass.
+    interval: u64,
+    /// A round also waits for this many ticks of search per word of the arena.
+    ticks_per_word: u64,
+    /// Shares are taken of the search's ticks plus this many.
+    advance: u64,
+}
+
+impl Default for Pace {
+    fn default() -> Pace {
+        Pace {
+            first: FIRST_CONFLICTS,
+            interval: CONFLICT_INTERVAL,
+            ticks_per_word: TICKS_PER_WORD,
+            advance: ADVANCE,
+        }
+    }
+}
+
+#[cfg(test)]
+impl Pace {
+    pub fn eager(advance: u64) -> Pace {
+        Pace { first: 0, interval: 1, ticks_per_word: 0, advance }
+    }
+}
+
+/// Scales a technique's share by how often it has found something lately.
+#[derive(Default)]
+struct Backoff {
+    failures: u32,
+    skips: u32,
+}
+
+impl Backoff {
+    fn is_due(&mut self) -> bool {
+        let due = self.skips == 0;
+        self.skips = self.skips.saturating_sub(1);
+        due
+    }
+
+    fn note(&mut self, success: bool) {
+        self.failures = if success { self.failures / 2 } else { 2 * self.failures + 1 }.min(31);
+        self.skips = self.failures;
+    }
+}
+
+pub struct Inprocessor {
+    pub pace: Pace,
+    pub eliminated: Eliminated,
+    random: fastrand::Rng,
+    rounds: u64,
+    /// The search's conflicts and ticks at the latest round.
+    last_round: (u64, u64),
+    last_walk: u64,
+    walks: u64,
+    tried_luck: bool,
+    substituted: u64,
+    congruent: u64,
+    closing: Backoff,
+    probing: Backoff,
+    sweeping: Backoff,
+    local: Local,
+    prober: Prober,
+    vivifier: Vivifier,
+    sweeper: Sweeper,
+    subsumer: Subsumer,
+    eliminator: Eliminator,
+}
+
+/// What one round works with.
+struct Round<'a, 'b> {
+    formula: &'a mut Formula,
+    context: &'a mut Context<'b>,
+    stop: &'a Stop,
+    /// The ticks of which each technique gets a share.
+    ticks: u64,
+}
+
+impl<'a> Round<'a, '_> {
+    /// Clears the clauses of assigned literals. False if the round should end.
+    fn goes_on(&mut self) -> bool {
+        self.formula.flush_units(self.context) && !self.stop.is_due()
+    }
+
+    fn share(&self, percent: u64) -> Budget<'a> {
+        Budget::new(self.formula, self.ticks * percent / 100, self.stop)
+    }
+
+    /// A share, and on top of it so many ticks per word of the arena.
+    fn share_and_passes(&self, percent: u64, passes: u64) -> Budget<'a> {
+        let words = u64::from(self.formula.arena.end().0);
+        Budget::new(self.formula, self.ticks * percent / 100 + passes * words, self.stop)
+    }
+}
+
+impl Inprocessor {
+    pub fn new(seed: u64) -> Inprocessor {
+        Inprocessor {
+            pace: Pace::default(),
+            eliminated: Eliminated::default(),
+            random: fastrand::Rng::with_seed(seed),
+            rounds: 0,
+            last_round: (0, 0),
+            last_walk: 0,
+            walks: 0,
+            tried_luck: false,
+            substituted: 0,
+            congruent: 0,
+            closing: Backoff::default(),
+            probing: Backoff::default(),
+            sweeping: Backoff::default(),
+            local: Local::default(),
+            prober: Prober::default(),
+            vivifier: Vivifier::default(),
+            sweeper: Sweeper::default(),
+            subsumer: Subsumer::default(),
+            eliminator: Eliminator::default(),
+        }
+    }
+
+    #[inline]
+    pub fn is_due(&self, formula: &Formula, searcher: &Searcher) -> bool {
+        let (conflicts, ticks) = self.last_round;
+        searcher.conflicts >= self.pace.first.max(conflicts + self.pace.interval * self.rounds)
+            && searcher.ticks >= ticks + self.pace.ticks_per_word * u64::from(formula.arena.end().0)
+    }
+
+    /// One round, at level 0.
+    pub fn run(
+        &mut self,
+        formula: &mut Formula,
+        context: &mut Context<'_>,
+        searcher: &mut Searcher,
+        stop: &Stop,
+    ) {
+        let ticks = searcher.ticks - self.last_round.1 + self.pace.advance;
+        self.last_round = (searcher.conflicts, searcher.ticks);
+        self.rounds += 1;
+        let round = &mut Round { formula, context, stop, ticks };
+        if round.goes_on()
+            && !std::mem::replace(&mut self.tried_luck, true)
+            && !round.formula.has_atoms
+            && searcher.assumptions().is_empty()
+            && lucky::find_lucky_phases(round.formula, &mut searcher.phases.saved)
+        {
+            return searcher.phases.forget_target();
+        }
+        if round.goes_on() {
+            self.substitute_equivalent_literals(round);
+        }
+        if round.goes_on() && self.closing.is_due() {
+            self.close_gates(round);
+        }
+        if round.goes_on() && self.probing.is_due() {
+            self.probe(round);
+        }
+        if round.goes_on() {
+            self.vivify(round, searcher.tiers());
+        }
+        if round.goes_on() && self.sweeping.is_due() {
+            self.sweep(round);
+        }
+        if round.goes_on() {
+            self.eliminate(round);
+        }
+        round.formula.collect_garbage();
+    }
+
+    fn substitute_equivalent_literals(&mut self, round: &mut Round<'_, '_>) {
+        let classes = equivalent::find_equivalences(round.formula, round.context);
+        if self.substitute(round, classes) {
+            round.formula.resume_watching(round.context);
+        }
+    }
+
+    /// True if that leaves the watches stale.
+    fn substitute(&mut self, round: &mut Round<'_, '_>, classes: Classes) -> bool {
+        let count = classes.substitute(round.formula, round.context, &mut self.eliminated);
+        self.substituted += count.unwrap_or(0);
+        count.is_some()
+    }
+
+    fn close_gates(&mut self, round: &mut Round<'_, '_>) {
+        let (open, budget) =
+            (round.formula.open_count(), round.share_and_passes(0, CONGRUENCE_PASSES));
+        let classes =
+            congruence::close_gates(round.formula, round.context, &mut self.local, budget);
+        if self.substitute(round, classes) {
+            round.formula.resume_watching(round.context);
+        }
+        let gain = open - round.formula.open_count();
+        self.congruent += gain as u64;
+        self.closing.note(gain > open / 1000);
+    }
+
+    fn probe(&mut self, round: &mut Round<'_, '_>) {
+        let (failed, budget) = (self.prober.failed, round.share(PROBE_SHARE));
+        self.prober.run(round.formula, round.context, budget);
+        self.probing.note(self.prober.failed > failed);
+    }
+
+    fn vivify(&mut self, round: &mut Round<'_, '_>, tiers: Tiers) {
+        let shares = [
+            (Kind::Glues(0..=tiers.core), CORE_SHARE),
+            (Kind::Glues(tiers.core + 1..=tiers.middle), MIDDLE_SHARE),
+            (Kind::Irredundant, IRREDUNDANT_SHARE),
+        ];
+        for (kind, percent) in shares {
+            let budget = round.share(percent);
+            self.vivifier.run(round.formula, round.context, &kind, budget);
+        }
+    }
+
+    fn sweep(&mut self, round: &mut Round<'_, '_>) {
+        let (open, budget) = (round.formula.open_count(), round.share(SWEEP_SHARE));
+        let Inprocessor { sweeper, local, random, .. } = self;
+        let classes = sweeper.run(round.formula, round.context, local, random, budget);
+        self.substitute(round, classes);
+        round.formula.resume_watching(round.context);
+        self.sweeping.note(round.formula.open_count() < open);
+    }
+
+    fn eliminate(&mut self, round: &mut Round<'_, '_>) {
+        let budgets = [
+            round.share_and_passes(SUBSUMPTION_SHARE, SUBSUMPTION_PASSES),
+            round.share_and_passes(ELIMINATION_SHARE, ELIMINATION_PASSES),
+        ];
+        let Inprocessor { eliminator, subsumer, eliminated, .. } = self;
+        eliminator.run(round.formula, round.context, subsumer, eliminated, budgets);
+        round.formula.resume_watching(round.context);
+    }
+
+    /// Resets the phases, at level 0.
+    pub fn rephase(
+        &mut self,
+        formula: &mut Formula,
+        context: &mut Context<'_>,
+        searcher: &mut Searcher,
+        stop: &Stop,
+    ) {
+        // Local search cannot see the theory, so its phases would mislead.
+        if searcher.phases.rephase(searcher.conflicts) != Rephase::Walk || formula.has_atoms {
+            return;
+        }
+        let ticks = searcher.ticks - std::mem::replace(&mut self.last_walk, searcher.ticks);
+        let round = &mut Round { formula, context, stop, ticks: ticks + self.pace.advance };
+        if round.goes_on() {
+            self.walks += 1;
+            let budget = round.share(WALK_SHARE);
+            walk::walk(round.formula, &mut searcher.phases.saved, &mut self.random, budget);
+        }
+    }
+
+    pub fn report(&self, stats: &mut Stats) {
+        let counts = [
+            ("inprocessing-rounds", self.rounds),
+            ("substituted-variables", self.substituted),
+            ("congruent-variables", self.congruent),
+            ("failed-literals", self.prober.failed),
+            ("vivified-clauses", self.vivifier.shortened + self.vivifier.removed),
+            ("vivify-tried", self.vivifier.tried),
+            ("swept-variables", self.sweeper.units + self.sweeper.equivalences),
+            ("subsumed-clauses", self.subsumer.subsumed),
+            ("strengthened-clauses", self.subsumer.strengthened),
+            ("eliminated-variables", self.eliminator.eliminated),
+            ("eliminated-gates", self.eliminator.gates),
+            ("pure-literals", self.eliminator.pure),
+            ("walks", self.walks),
+        ];
+        if self.rounds > 0 {
+            counts.into_iter().for_each(|(name, count)| stats.add(name, count));
+        }
+    }
+}
