@@ -30,6 +30,8 @@ impl Found {
 pub(crate) struct Search {
     engine: Engine,
     variables: usize,
+    /// How many of the engine's variables are the problem's.
+    used: u32,
 }
 
 impl Search {
@@ -56,7 +58,10 @@ impl Search {
             lits.extend(clause.iter().map(lit));
             engine.add_clause(&lits, ClauseId(slot));
         }
-        Search { engine, variables }
+        if !enumerates {
+            engine.allow_new_variables(variables + 1);
+        }
+        Search { used: engine.var_count() as u32, engine, variables }
     }
 
     pub fn next(&mut self, proof: &mut Proof, stop: &Stop) -> Found {
@@ -88,6 +93,6 @@ impl Search {
     }
 
     fn positive_literals(&self) -> impl Iterator<Item = Lit> + use<> {
-        (0..self.engine.var_count() as u32).map(|number| Var(number).positive())
+        (0..self.used).map(|number| Var(number).positive())
     }
 }

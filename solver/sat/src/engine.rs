@@ -1,7 +1,7 @@
 //! The engine's interface and its main loop.
 
 use crate::formula::{Context, Formula};
-use crate::inprocess::Inprocessor;
+use crate::inprocess::{Extension, Inprocessor};
 use crate::search::{Incoming, Searcher};
 use probant_base::{Lit, Options, Proof, Stats, Stop, Theory, Var};
 use probant_format::{ClauseId, Term};
@@ -48,6 +48,12 @@ impl Engine {
         let var = self.formula.new_var(term);
         self.searcher.phases.grow(self.formula.var_count());
         var
+    }
+
+    /// Lets the engine add variables of its own, numbered in the proof from `first_unused` on.
+    /// Only for a DIMACS problem that gets no more variables, since their proofs are RAT steps.
+    pub fn allow_new_variables(&mut self, first_unused: usize) {
+        self.inprocessor.extension = Some(Extension { next: first_unused });
     }
 
     pub fn var_count(&self) -> usize {

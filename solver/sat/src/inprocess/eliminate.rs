@@ -26,7 +26,7 @@ pub struct Eliminator {
     pub pure: u64,
     pub gates: u64,
     /// How many clauses an elimination may add beyond those that it removes.
-    growth: usize,
+    pub growth: usize,
     /// All false between calls.
     marked: ByLit<bool>,
     sides: Sides,

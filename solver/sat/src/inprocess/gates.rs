@@ -1,7 +1,8 @@
 //! Recovers the conjunction, parity and if-then-else gates that the clauses encode (Biere et al.,
 //! "Clausal Congruence Closure", 2024).
 
-use crate::formula::{Arena, ClauseRef, Formula, Lists};
+use super::groups::{Group, for_each_group};
+use crate::formula::{ClauseRef, Formula, Lists};
 use crate::table::ByLit;
 use probant_base::{Lit, Var};
 use std::ops::Range;
@@ -42,28 +43,16 @@ struct Half {
     clauses: [ClauseRef; 2],
 }
 
-/// A short clause with its variables in order, padded, and one bit per negated literal.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Short {
-    vars: [Var; MAX_PARITY_SIZE],
-    signs: u8,
-    clause: ClauseRef,
-}
-
 impl Gates {
     pub fn extract(formula: &Formula) -> Gates {
         let mut gates = Gates::default();
         gates.extract_conjunctions(formula);
         let mut halves = Vec::new();
-        for group in short_clauses(&formula.arena).chunk_by(|a, b| a.vars == b.vars) {
-            let size = formula.arena.size(group[0].clause);
-            let mut by_signs = [None; 1 << MAX_PARITY_SIZE];
-            group.iter().for_each(|short| by_signs[usize::from(short.signs)] = Some(short.clause));
-            let (vars, by_signs) = (&group[0].vars[..size], &by_signs[..1 << size]);
-            if !gates.extract_parity(vars, by_signs) && size == 3 {
-                find_halves(vars, by_signs, &mut halves);
+        for_each_group(&formula.arena, MAX_PARITY_SIZE, |group| {
+            if !gates.extract_parity(&group) && group.vars.len() == 3 {
+                find_halves(&group, &mut halves);
             }
-        }
+        });
         gates.extract_choices(halves);
         gates
     }
@@ -121,18 +110,11 @@ impl Gates {
     }
 
     /// A parity constraint defines each of its variables by the others.
-    fn extract_parity(&mut self, vars: &[Var], by_signs: &[Option<ClauseRef>]) -> bool {
-        let with_parity = |odd: bool| {
-            let fits = move |(signs, _): &(usize, _)| (signs.count_ones() % 2 == 1) == odd;
-            by_signs.iter().enumerate().filter(fits).map(|(_, &clause)| clause)
-        };
-        let is_complete = |&odd: &bool| with_parity(odd).all(|clause| clause.is_some());
-        let Some(odd) = [false, true].into_iter().find(is_complete) else { return false };
-        // Clauses with an even number of negations exclude an even number of true variables.
-        for &output in vars {
-            let inputs = vars.iter().filter(|&&var| var != output).map(|var| var.positive());
-            let output = output.positive().negated_if(!odd);
-            self.push(Operator::Xor, output, inputs, with_parity(odd).flatten());
+    fn extract_parity(&mut self, group: &Group<'_>) -> bool {
+        let Some((odd, clauses)) = group.parity() else { return false };
+        for &output in group.vars {
+            let inputs = group.vars.iter().filter(|&&var| var != output).map(|var| var.positive());
+            self.push(Operator::Xor, output.positive().negated_if(odd), inputs, clauses.clone());
         }
         true
     }
@@ -153,37 +135,8 @@ impl Gates {
     }
 }
 
-/// The irredundant short clauses that may share their variables with another, sorted.
-fn short_clauses(arena: &Arena) -> Vec<Short> {
-    let is_short =
-        |&c: &ClauseRef| (3..=MAX_PARITY_SIZE).contains(&arena.size(c)) && !arena.is_redundant(c);
-    let clauses: Vec<ClauseRef> = arena.clauses().filter(is_short).collect();
-    let mut counts = vec![0u8; (8 * clauses.len()).next_power_of_two()];
-    let mask = counts.len() - 1;
-    let bucket = |clause| {
-        let scatter = |lit: &Lit| u64::from(lit.var().0 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let sum = arena.lits(clause).iter().map(scatter).fold(0u64, |sum, x| sum ^ x ^ x >> 29);
-        (sum >> 16) as usize & mask
-    };
-    for &clause in &clauses {
-        let count = &mut counts[bucket(clause)];
-        *count = count.saturating_add(1);
-    }
-    let describe = |clause| {
-        let mut lits = [Lit(u32::MAX - 1); MAX_PARITY_SIZE];
-        lits[..arena.size(clause)].copy_from_slice(arena.lits(clause));
-        lits.sort_unstable();
-        let signs = lits.iter().rev().fold(0, |signs, lit| signs << 1 | u8::from(lit.is_negated()));
-        Short { vars: lits.map(Lit::var), signs, clause }
-    };
-    let shared = clauses.into_iter().filter(|&clause| counts[bucket(clause)] > 1);
-    let mut shorts: Vec<Short> = shared.map(describe).collect();
-    shorts.sort_unstable();
-    shorts
-}
-
 /// Pairs of ternary clauses that agree in one literal and differ in both others.
-fn find_halves(vars: &[Var], by_signs: &[Option<ClauseRef>], halves: &mut Vec<Half>) {
+fn find_halves(&Group { vars, by_signs }: &Group<'_>, halves: &mut Vec<Half>) {
     for (signs, &first) in by_signs.iter().enumerate() {
         let Some(first) = first else { continue };
         let lit = |index: usize| vars[index].positive().negated_if(signs >> index & 1 == 1);

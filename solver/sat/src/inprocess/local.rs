@@ -44,7 +44,7 @@ pub struct Local {
     chain: Chain,
     lits: Vec<Lit>,
     /// After an unsatisfiable answer, the negations of the assumptions to blame.
-    failed: SmallVec<[Lit; 2]>,
+    failed: SmallVec<[Lit; 4]>,
 }
 
 impl Local {
@@ -144,7 +144,7 @@ impl Local {
     /// Searches for at most `conflicts` conflicts, and charges the formula its ticks.
     pub fn solve(&mut self, formula: &mut Formula, assumptions: &[Lit], conflicts: u32) -> Answer {
         self.start();
-        let assumptions: SmallVec<[Lit; 2]> = assumptions.iter().map(|&l| self.inward(l)).collect();
+        let assumptions: SmallVec<[Lit; 4]> = assumptions.iter().map(|&l| self.inward(l)).collect();
         let answer = self.search(&assumptions, conflicts);
         formula.ticks += std::mem::take(&mut self.inner.ticks);
         answer
@@ -156,7 +156,7 @@ impl Local {
             let trail = &self.inner.trail;
             let assumed = |level| level == ROOT || assumptions.contains(&trail.decision(level));
             if let Some(conflict) = conflict {
-                if trail.level() <= ROOT + 2 && (ROOT..=trail.level()).all(assumed) {
+                if (ROOT..=trail.level()).all(assumed) {
                     return self.blame(conflict, &[]);
                 }
                 if conflicts == 0 {
@@ -206,7 +206,7 @@ impl Local {
     }
 
     /// Logs the clause of the latest unsatisfiable answer, after the lemmas that it rests on.
-    fn log(&mut self, formula: &Formula, proof: &mut Proof) -> ClauseId {
+    pub fn log(&mut self, formula: &Formula, proof: &mut Proof) -> (SmallVec<[Lit; 4]>, ClauseId) {
         let mut stack = self.chain.hints.clone();
         while let Some(&top) = stack.last() {
             let Step::Unlogged { clause, hints } = &self.steps[top.0 as usize] else {
@@ -225,7 +225,7 @@ impl Local {
         }
         let hints: Vec<_> =
             self.chain.hints.iter().filter_map(|&hint| self.outer_id(hint)).collect();
-        formula.derive_later(proof, &self.failed, &hints)
+        (self.failed.clone(), formula.derive_later(proof, &self.failed, &hints))
     }
 
     fn outer_id(&self, step: ClauseId) -> Option<ClauseId> {
@@ -242,8 +242,8 @@ impl Local {
         formula: &mut Formula,
         context: &mut Context<'_>,
     ) -> Option<ClauseId> {
-        let id = self.log(formula, context.proof);
-        match self.failed[..] {
+        let (lits, id) = self.log(formula, context.proof);
+        match lits[..] {
             [] => formula.refute(context, &[], id),
             [unit] => formula.add_unit(context, unit, id),
             _ => return Some(id),

@@ -12,7 +12,11 @@ mod congruence;
 mod definition;
 mod eliminate;
 mod equivalent;
+mod extension;
+mod factor;
 mod gates;
+mod gauss;
+mod groups;
 mod local;
 mod lucky;
 mod occurrences;
@@ -22,6 +26,8 @@ mod subsume;
 mod sweep;
 mod vivify;
 mod walk;
+
+pub use extension::Extension;
 
 use crate::formula::{Context, Formula};
 use crate::search::{Rephase, Searcher, Tiers};
@@ -49,10 +55,14 @@ const IRREDUNDANT_SHARE: u64 = 3;
 const SWEEP_SHARE: u64 = 10;
 const SUBSUMPTION_SHARE: u64 = 5;
 const ELIMINATION_SHARE: u64 = 15;
+const GAUSS_SHARE: u64 = 100;
+const FACTOR_SHARE: u64 = 10;
 const WALK_SHARE: u64 = 5;
 
 // Further ticks per word of the arena, for techniques that gain little unless they finish.
 const CONGRUENCE_PASSES: u64 = 20;
+const GAUSS_PASSES: u64 = 1;
+const FACTOR_PASSES: u64 = 2;
 const SUBSUMPTION_PASSES: u64 = 1;
 const ELIMINATION_PASSES: u64 = 10;
 
@@ -110,6 +120,8 @@ impl Backoff {
 pub struct Inprocessor {
     pub pace: Pace,
     pub eliminated: Eliminated,
+    /// Present if new variables are allowed.
+    pub extension: Option<Extension>,
     random: fastrand::Rng,
     rounds: u64,
     /// The search's conflicts and ticks at the latest round.
@@ -119,6 +131,8 @@ pub struct Inprocessor {
     tried_luck: bool,
     substituted: u64,
     congruent: u64,
+    factored: u64,
+    factoring: Backoff,
     closing: Backoff,
     probing: Backoff,
     sweeping: Backoff,
@@ -162,6 +176,9 @@ impl Inprocessor {
             pace: Pace::default(),
             eliminated: Eliminated::default(),
             random: fastrand::Rng::with_seed(seed),
+            extension: None,
+            factored: 0,
+            factoring: Backoff::default(),
             rounds: 0,
             last_round: (0, 0),
             last_walk: 0,
@@ -211,6 +228,9 @@ impl Inprocessor {
         if round.goes_on() {
             self.substitute_equivalent_literals(round);
         }
+        if round.goes_on() && self.rounds == 1 {
+            self.refute_parities(round);
+        }
         if round.goes_on() && self.closing.is_due() {
             self.close_gates(round);
         }
@@ -226,7 +246,11 @@ impl Inprocessor {
         if round.goes_on() {
             self.eliminate(round);
         }
+        if round.goes_on() && self.factoring.is_due() {
+            self.factor(round);
+        }
         round.formula.collect_garbage();
+        searcher.adopt_extension(round.formula.var_count());
     }
 
     fn substitute_equivalent_literals(&mut self, round: &mut Round<'_, '_>) {
@@ -254,6 +278,25 @@ impl Inprocessor {
         let gain = open - round.formula.open_count();
         self.congruent += gain as u64;
         self.closing.note(gain > open / 1000);
+    }
+
+    fn refute_parities(&mut self, round: &mut Round<'_, '_>) {
+        let Some(extension) = &mut self.extension else { return };
+        let budget = round.share_and_passes(GAUSS_SHARE, GAUSS_PASSES);
+        gauss::refute_parities(round.formula, round.context, &mut self.local, extension, budget);
+    }
+
+    fn factor(&mut self, round: &mut Round<'_, '_>) {
+        let Some(extension) = &mut self.extension else { return };
+        let budget = round.share_and_passes(FACTOR_SHARE, FACTOR_PASSES);
+        // Saving less would invite elimination to undo it.
+        let least_saving = self.eliminator.growth;
+        let added = factor::factor(round.formula, round.context, extension, least_saving, budget);
+        if added > 0 {
+            round.formula.resume_watching(round.context);
+        }
+        self.factored += added;
+        self.factoring.note(added > 0);
     }
 
     fn probe(&mut self, round: &mut Round<'_, '_>) {
@@ -328,6 +371,7 @@ impl Inprocessor {
             ("eliminated-variables", self.eliminator.eliminated),
             ("eliminated-gates", self.eliminator.gates),
             ("pure-literals", self.eliminator.pure),
+            ("factored-variables", self.factored),
             ("walks", self.walks),
         ];
         if self.rounds > 0 {

@@ -51,6 +51,11 @@ impl Occurrences {
         occurrences
     }
 
+    pub fn grow(&mut self, vars: usize) {
+        self.lists.grow(vars);
+        self.counts.grow(vars, 0);
+    }
+
     #[inline]
     pub fn connect(&mut self, formula: &Formula, clause: ClauseRef) {
         let lits = formula.arena.lits(clause);

@@ -70,7 +70,14 @@ impl Searcher {
         self.link.wake();
     }
 
-    pub fn grow(&mut self, vars: usize) {
+    /// Catches up with the variables that simplification has added, which are decided last.
+    pub fn adopt_extension(&mut self, vars: usize) {
+        self.order.grow_at_back(vars);
+        self.phases.grow(vars);
+        self.grow(vars);
+    }
+
+    fn grow(&mut self, vars: usize) {
         self.order.grow(vars);
         self.analyzer.grow(vars);
     }

@@ -26,6 +26,12 @@ impl Order {
         self.vars = vars;
     }
 
+    /// Like [`Order::grow`], but the new variables come last in focused mode too.
+    pub fn grow_at_back(&mut self, vars: usize) {
+        self.queue.grow_at_back(vars);
+        self.grow(vars);
+    }
+
     #[inline]
     pub fn is_stable(&self) -> bool {
         self.stable

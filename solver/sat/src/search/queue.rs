@@ -28,6 +28,15 @@ impl Queue {
         }
     }
 
+    pub fn grow_at_back(&mut self, vars: usize) {
+        let (known, added) = (self.stamps.len() as u32, (vars - self.stamps.len()) as u32);
+        self.entries.splice(..0, (known..known + added).map(Var));
+        self.stamps.iter_mut().for_each(|stamp| *stamp += added);
+        self.stamps.grow(vars, 0);
+        (0..added).for_each(|stamp| self.stamps[Var(known + stamp)] = stamp);
+        self.cursor += added;
+    }
+
     pub fn clear(&mut self) {
         self.entries.clear();
         self.stamps.grow(0, 0);

@@ -39,6 +39,10 @@ impl Bench {
         self
     }
 
+    pub fn allow_new_variables(&mut self) {
+        self.engine.allow_new_variables(self.engine.var_count() + 1);
+    }
+
     pub fn var(&mut self) -> Lit {
         let next = Var(self.engine.var_count() as u32).positive();
         self.engine.new_var(term(next)).positive()
@@ -97,15 +101,17 @@ impl Bench {
         output
     }
 
+    pub fn even_parity(&mut self, lits: &[Lit]) {
+        for signs in (0..1u32 << lits.len()).filter(|signs| signs.count_ones() % 2 == 1) {
+            let signed =
+                lits.iter().zip(0..).map(|(lit, bit)| lit.negated_if(signs >> bit & 1 == 1));
+            self.clause(&signed.collect::<Vec<_>>());
+        }
+    }
+
     pub fn xor(&mut self, inputs: &[Lit]) -> Lit {
         let output = self.var();
-        for signs in 0..1u32 << inputs.len() {
-            let signed =
-                inputs.iter().zip(0..).map(|(lit, bit)| lit.negated_if(signs >> bit & 1 == 1));
-            let lits: Vec<_> =
-                signed.chain([output.negated_if(signs.count_ones() % 2 == 0)]).collect();
-            self.clause(&lits);
-        }
+        self.even_parity(&[inputs, &[output]].concat());
         output
     }
 

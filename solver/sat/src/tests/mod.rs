@@ -206,3 +206,51 @@ fn a_stopped_search_can_go_on() {
     assert_eq!(bench.status(&[], &stop), Status::Stopped);
     assert!(!bench.solve(&[]));
 }
+
+#[test]
+fn parities_on_a_graph_are_refuted_exactly_if_their_sum_is_odd() {
+    for_seeds(12, |seed| {
+        let mut bench = Bench::eager(u64::from(seed) * 6 + 2);
+        let degree = 3 + seed as usize % 2;
+        let mut ends = bench.vars(8 * degree).repeat(2);
+        while ends.chunks(degree).any(|node| (1..degree).any(|at| node[..at].contains(&node[at]))) {
+            bench.random.shuffle(&mut ends);
+        }
+        let odd = bench.random.bool();
+        ends[0] = ends[0].negated_if(odd);
+        ends.chunks(degree).for_each(|node| bench.even_parity(node));
+        bench.allow_new_variables();
+        assert_eq!(bench.solve(&[]), !odd);
+        assert!(!odd || bench.count("conflicts") == 0);
+    });
+}
+
+#[test]
+fn factoring_keeps_answers() {
+    for_seeds(20, |seed| {
+        let mut bench = Bench::eager(u64::from(seed) * 6 + 2);
+        let vars = bench.vars(30);
+        for _ in 0..4 {
+            let factors = bench.random_lits(6);
+            for size in [1, 1, 1, 2, 2, 2, 3, 3] {
+                let quotient = bench.random_lits(size + 1);
+                factors
+                    .iter()
+                    .for_each(|&factor| bench.clause(&[&quotient[..], &[factor]].concat()));
+            }
+        }
+        for _ in 0..100 {
+            let lits = bench.random_lits(3);
+            bench.clause(&lits);
+        }
+        vars.iter().for_each(|lit| bench.engine.freeze(lit.var()));
+        bench.allow_new_variables();
+        bench.solve(&vars[..1]);
+        assert!(bench.count("factored-variables") > 0 || bench.count("conflicts") == 0);
+    });
+    let mut bench = Bench::eager(2);
+    bench.pigeons(6);
+    bench.allow_new_variables();
+    assert!(!bench.solve(&[]));
+    assert!(bench.count("factored-variables") > 0);
+}

@@ -70,8 +70,23 @@ impl Replay {
                 return axioms[position as usize].iter().map(|&l| term(l)).collect();
             }
             Rule::Rup { clause, hints } => (clause, hints),
+            Rule::Rat { clause, cases, .. } => {
+                for (slot, candidate) in self.slots.iter().filter(|(_, c)| c.contains(&!clause[0]))
+                {
+                    let rest = candidate.iter().filter(|&&lit| lit != !clause[0]);
+                    let resolvent: BTreeSet<Term> = rest.chain(&clause).copied().collect();
+                    let hints =
+                        cases.iter().find(|(id, _)| id == slot).map_or(&[][..], |case| &case.1);
+                    self.propagate(resolvent.into_iter().collect(), hints);
+                }
+                return clause;
+            }
             other => panic!("unexpected rule {other:?}"),
         };
+        self.propagate(clause, &hints)
+    }
+
+    fn propagate(&self, clause: Vec<Term>, hints: &[ClauseId]) -> Vec<Term> {
         let mut false_lits: HashSet<Term> = clause.iter().copied().collect();
         assert_eq!(false_lits.len(), clause.len(), "{clause:?} repeats a literal");
         if clause.iter().any(|&lit| false_lits.contains(&!lit)) {
