@@ -15,11 +15,19 @@ pub(crate) enum Owner {
     Functions,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Route {
+    Nowhere,
+    To(Owner),
+    /// An arithmetic literal that the formula does not depend on.
+    Withheld,
+}
+
 pub(crate) struct Theories {
     pub arith: Arith,
     pub functions: Functions,
-    /// By variable; meaningful for atoms only.
-    owners: Vec<Owner>,
+    /// By literal.
+    routes: Vec<Route>,
     /// Assigned atoms that have not been delivered yet.
     for_arith: Vec<Lit>,
     for_functions: Vec<Lit>,
@@ -30,17 +38,31 @@ impl Theories {
         Theories {
             arith: Arith::new(options),
             functions: Functions::new(options),
-            owners: Vec::new(),
+            routes: Vec::new(),
             for_arith: Vec::new(),
             for_functions: Vec::new(),
         }
     }
 
-    pub fn claim(&mut self, atom: Var, owner: Owner) {
-        if self.owners.len() <= atom.index() {
-            self.owners.resize(atom.index() + 1, owner);
+    /// Registers an atom. Arithmetic hears of a literal only once it is admitted.
+    pub fn claim(&mut self, atom: Lit, owner: Owner) {
+        let first = atom.var().positive().index();
+        if self.routes.len() <= first {
+            self.routes.resize(first + 2, Route::Nowhere);
         }
-        self.owners[atom.index()] = owner;
+        let route = if owner == Owner::Arith { Route::Withheld } else { Route::To(owner) };
+        self.routes[first..first + 2].fill(route);
+    }
+
+    /// Stops withholding `lit`, and returns whether it was withheld.
+    pub fn admit(&mut self, lit: Lit) -> bool {
+        let route = self.routes.get_mut(lit.index()).filter(|route| **route == Route::Withheld);
+        route.map(|route| *route = Route::To(Owner::Arith)).is_some()
+    }
+
+    /// Delivers, with the next batch, a literal that was withheld when it was assigned at level 0.
+    pub fn deliver_late(&mut self, lit: Lit) {
+        self.for_arith.push(lit);
     }
 }
 
@@ -56,17 +78,21 @@ impl Theory for Theories {
     }
 
     fn propagate(&mut self, assigned: &[Lit], search: &mut Search<'_>) -> Result<(), Conflict> {
-        self.for_arith.clear();
-        self.for_functions.clear();
         for &lit in assigned {
-            match self.owners[lit.var().index()] {
-                Owner::Arith => self.for_arith.push(lit),
-                Owner::Functions => self.for_functions.push(lit),
+            match self.routes[lit.index()] {
+                Route::To(Owner::Arith) => self.for_arith.push(lit),
+                Route::To(Owner::Functions) => self.for_functions.push(lit),
+                Route::Nowhere | Route::Withheld => {}
             }
         }
-        self.functions.propagate(&self.for_functions, search)?;
-        let first = search.implied.len();
-        self.arith.propagate(&self.for_arith, search)?;
+        let mut first = 0;
+        let outcome = self.functions.propagate(&self.for_functions, search).and_then(|()| {
+            first = search.implied.len();
+            self.arith.propagate(&self.for_arith, search)
+        });
+        self.for_arith.clear();
+        self.for_functions.clear();
+        outcome?;
         search.implied[first..].iter_mut().for_each(|implied| implied.token |= FROM_ARITH);
         Ok(())
     }
@@ -79,9 +105,10 @@ impl Theory for Theories {
     }
 
     fn phase(&self, atom: Var) -> Option<bool> {
-        match self.owners.get(atom.index())? {
-            Owner::Arith => self.arith.phase(atom),
-            Owner::Functions => self.functions.phase(atom),
+        match self.routes.get(atom.positive().index())? {
+            Route::To(Owner::Arith) | Route::Withheld => self.arith.phase(atom),
+            Route::To(Owner::Functions) => self.functions.phase(atom),
+            Route::Nowhere => None,
         }
     }
 

@@ -35,7 +35,7 @@ impl Encoder {
                 self.clauses.copy(proof, term, equivalence)
             }
         };
-        self.clauses.engine.freeze(lit.var());
+        self.clauses.expose(lit);
         self.assumptions.insert(term, lit);
         lit
     }

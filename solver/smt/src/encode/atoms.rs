@@ -75,7 +75,10 @@ impl Encoder {
     }
 
     pub(super) fn claim(&mut self, lit: Lit, owner: Owner) {
-        self.theories.claim(lit.var(), owner);
+        if owner == Owner::Arith {
+            self.clauses.track(lit);
+        }
+        self.theories.claim(lit, owner);
         self.clauses.engine.mark_atom(lit.var());
     }
 

@@ -4,6 +4,7 @@
 //! equivalent is an *alias*: it shares the literal, and two lasting clauses bridge the gap, so that
 //! a clause about terms can be restated over representatives by unit propagation.
 
+use super::polarity::Polarity;
 use probant_base::{Lit, Options, Proof, Rewrite};
 use probant_format::{ClauseId, Term};
 use probant_sat::Engine;
@@ -57,6 +58,7 @@ pub(crate) struct Clauses {
     entries: Vec<Entry>,
     /// Forward and backward, for the positive form of each alias.
     bridges: Vec<[ClauseId; 2]>,
+    polarity: Polarity,
     truth: ClauseId,
     lits: Vec<Lit>,
     literals: Vec<Term>,
@@ -69,6 +71,7 @@ impl Clauses {
             engine: Engine::new(options),
             entries: Vec::new(),
             bridges: Vec::new(),
+            polarity: Polarity::default(),
             truth: Proof::NONE,
             lits: Vec::new(),
             literals: Vec::new(),
@@ -162,8 +165,39 @@ impl Clauses {
     /// literals.
     pub fn add(&mut self, proof: &mut Proof, extra: Option<Lit>, clause: &[Term], id: ClauseId) {
         if let Some(id) = self.restate(proof, extra, clause, id) {
+            self.lits.iter().for_each(|&lit| self.polarity.need(lit));
             self.engine.add_clause(&self.lits, id);
         }
+    }
+
+    /// [`Clauses::add`] for a defining clause of the newest variable, which occurs as `head`.
+    pub fn define(&mut self, proof: &mut Proof, head: Lit, clause: &[Term], id: ClauseId) {
+        if let Some(id) = self.restate(proof, Some(head), clause, id) {
+            self.lits[1..].iter().for_each(|&lit| self.polarity.link(!head, lit));
+            self.engine.add_clause(&self.lits, id);
+        }
+    }
+
+    /// [`Clauses::add`] for a clause that helps the search but that no model depends on.
+    pub fn add_redundant(&mut self, proof: &mut Proof, clause: &[Term], id: ClauseId) {
+        if let Some(id) = self.restate(proof, None, clause, id) {
+            self.engine.add_clause(&self.lits, id);
+        }
+    }
+
+    /// Starts tracking in which polarities the newest variable is needed.
+    pub fn track(&mut self, atom: Lit) {
+        self.polarity.track(atom);
+    }
+
+    /// Makes `lit` count as if it occurred in a clause, and keeps the engine from eliminating it.
+    pub fn expose(&mut self, lit: Lit) {
+        self.polarity.need(lit);
+        self.engine.freeze(lit.var());
+    }
+
+    pub fn take_needed(&mut self) -> Vec<Lit> {
+        std::mem::take(&mut self.polarity.newly_needed)
     }
 
     /// Puts the clause's literals in `self.lits` and proves it over their representatives.

@@ -168,16 +168,11 @@ impl Encoder {
                 let lit = clauses.fresh(term);
                 gates.sorted.sort_unstable_by_key(|&(_, position)| position);
                 for &(_, position) in &gates.sorted {
-                    clauses.add(
-                        proof,
-                        Some(!lit),
-                        &[flat.leaves[position]],
-                        eliminations[position],
-                    );
+                    clauses.define(proof, !lit, &[flat.leaves[position]], eliminations[position]);
                 }
                 let negated = &mut gates.flattener.leaves;
                 negated.iter_mut().for_each(|leaf| *leaf = !*leaf);
-                clauses.add(proof, Some(lit), negated, introduction);
+                clauses.define(proof, lit, negated, introduction);
                 return None;
             }
         };

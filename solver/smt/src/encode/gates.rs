@@ -64,7 +64,7 @@ impl Encoder {
         let lit = self.clauses.fresh(term);
         for (index, rest) in (0..).zip(cases(proof.terms.args(term))) {
             let id = proof.define(term, index);
-            self.clauses.add(proof, Some(lit.negated_if(index < 2)), &rest, id);
+            self.clauses.define(proof, lit.negated_if(index < 2), &rest, id);
         }
         None
     }

@@ -10,6 +10,7 @@ mod clauses;
 mod conjunction;
 mod gates;
 mod lift;
+mod polarity;
 mod requests;
 
 use crate::theories::Theories;
@@ -93,6 +94,7 @@ impl Encoder {
     }
 
     pub fn solve(&mut self, proof: &mut Proof, assumed: &[Lit], stop: &Stop) -> Status {
+        self.admit_needed();
         let theory = self.has_theory.then_some(&mut self.theories as &mut dyn Theory);
         self.clauses.engine.solve(proof, theory, assumed, stop)
     }
@@ -108,6 +110,18 @@ impl Encoder {
     fn backtrack_to_root(&mut self) {
         let theory = self.has_theory.then_some(&mut self.theories as &mut dyn Theory);
         self.clauses.engine.backtrack_to_root(theory);
+    }
+
+    /// Lets the newly needed literals through to arithmetic, those already assigned included.
+    fn admit_needed(&mut self) {
+        for lit in self.clauses.take_needed() {
+            if self.theories.admit(lit) && self.clauses.engine.value(lit) == Some(true) {
+                self.backtrack_to_root();
+                if self.clauses.engine.root_value(lit) == Some(true) {
+                    self.theories.deliver_late(lit);
+                }
+            }
+        }
     }
 
     /// Makes the engine consult the theories. They must see every decision level open.

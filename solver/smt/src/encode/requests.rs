@@ -42,7 +42,8 @@ impl Encoder {
             }
             for term in splits {
                 if let Some(lit) = self.literal(proof, term) {
-                    self.clauses.engine.freeze(lit.var());
+                    self.clauses.expose(lit);
+                    self.clauses.expose(!lit);
                     self.clauses.engine.set_phase(lit);
                 }
             }
@@ -51,14 +52,24 @@ impl Encoder {
             }
             self.share(proof);
             if self.requests.is_empty() {
-                self.theories.arith.flush(proof, &mut self.requests);
-                self.theories.functions.flush(proof, &mut self.requests);
+                self.flush_theories(proof);
             }
             if self.requests.is_empty() {
                 break;
             }
         }
         added || self.variables() > variables
+    }
+
+    /// Collects what the theories have pending. Their lemmas only speed up the search.
+    fn flush_theories(&mut self, proof: &mut Proof) {
+        self.theories.arith.flush(proof, &mut self.requests);
+        self.theories.functions.flush(proof, &mut self.requests);
+        for Lemma { clause, id } in std::mem::take(&mut self.requests.lemmas) {
+            if clause.iter().all(|&term| self.literal(proof, term).is_some()) {
+                self.clauses.add_redundant(proof, &clause, id);
+            }
+        }
     }
 
     /// Gives its meaning to a subterm that some theory takes for an unknown.
