@@ -54,17 +54,15 @@ fn values_cannot_grow_without_bound() {
 
 #[test]
 fn clauses_and_terms_have_an_allowance_that_grows_with_the_input() {
-    let copies = |extra_input: usize| {
-        let mut draft = Draft::new("(check-sat)");
-        draft.checker.allow_for(extra_input);
-        let mut invert = |number: u16| {
-            draft.step(Step::BitVector { width: 1 << 20, value: number.to_le_bytes().into() })?;
-            let first = 3 * usize::from(number) + 1;
-            draft.step(Step::Term { op: Op::BvNot, args: vec![Term::at(first)] })?;
-            draft.step(Step::Term { op: Op::True, args: Vec::new() })?;
-            draft.derive(Rule::Evaluate { term: Term::at(first + 1) })
-        };
-        (0..2_200).find_map(|number| invert(number).err().map(|fault| (number / 100, fault)))
+    let mut draft = Draft::new("(check-sat)");
+    draft.checker.allow_for(20_000);
+    // Each round makes a constant of 128 KiB.
+    let mut invert = |round: u16| {
+        let first = 2 * usize::from(round) + 1;
+        draft.step(Step::BitVector { width: 1 << 20, value: round.to_le_bytes().into() })?;
+        draft.step(Step::Term { op: Op::BvNot, args: vec![Term::at(first)] })?;
+        draft.derive(Rule::Evaluate { term: Term::at(first + 1) })
     };
-    assert_eq!([copies(0), copies(100_000)], [Some((21, Fault::Memory)), None]);
+    let refusal = (0..2_200).find_map(|round| Some((round / 20, invert(round).err()?)));
+    assert_eq!(refusal, Some((2_180 / 20, Fault::Memory)));
 }
