@@ -58,7 +58,7 @@ pub enum Fault {
     NoFormula(u32),
     #[error("the term has no defining clause {0}")]
     NoDefinition(u64),
-    #[error("the term is not an interpreted operator on constants")]
+    #[error("the term is not an interpreted operator on constants, or they are too large")]
     NotGround,
     #[error(transparent)]
     Resolution(#[from] ResolutionError),

@@ -37,6 +37,10 @@ fn side(index: Value, depth: u32) -> usize {
 }
 
 impl Tries {
+    pub fn bytes(&self) -> usize {
+        64 * self.forks.len()
+    }
+
     fn get(&self, trie: Trie, index: Value, depth: u32) -> Option<Value> {
         match trie {
             Trie::Empty => None,

@@ -15,6 +15,9 @@ use probant_format::{Function, Model, Op, Sort, Table, Term, Terms};
 use rustc_hash::FxHashMap;
 use value::{Datum, Values};
 
+/// The most bits that the arguments of [`fold`] may have together.
+const MAX_FOLDED_BITS: usize = 1 << 26;
+
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
     #[error("the model has a table for a symbol that is not declared")]
@@ -34,7 +37,12 @@ pub fn fold(terms: &mut Terms, term: Term) -> Option<Term> {
     if terms.is_constant(term) {
         return Some(term);
     }
-    let constant = |&arg: &Term| Datum::of_constant(terms, arg);
+    let mut bits = 0;
+    let constant = |&arg: &Term| {
+        let datum = Datum::of_constant(terms, arg)?;
+        bits += datum.bits();
+        (bits <= MAX_FOLDED_BITS).then_some(datum)
+    };
     let args: Vec<Datum> = terms.args(term).iter().map(constant).collect::<Option<_>>()?;
     let result = operator::apply(terms, term, &Vec::from_iter(&args)).ok()?;
     Some(result.into_constant(terms, terms.sort(term))?.negated_if(term.is_negated()))

@@ -10,8 +10,8 @@ use probant_format::{Op, Sort, SortKind, Term, Terms};
 use rustc_hash::FxBuildHasher;
 use std::num::NonZeroU32;
 
-/// The most bits that the numbers and words of one evaluation may have together.
-const MAX_TOTAL_BITS: usize = 1 << 31;
+/// The most memory that the values of one evaluation may take, roughly.
+const MAX_BYTES: usize = 1 << 29;
 
 /// A handle on a value. Apart from `TRUE` and `FALSE` it has a meaning only for its evaluator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -78,14 +78,14 @@ impl Datum {
 
 pub(super) struct Values {
     data: IndexSet<Datum, FxBuildHasher>,
-    bits: usize,
+    bytes: usize,
     pub tries: Tries,
 }
 
 impl Default for Values {
     fn default() -> Values {
         let data = [Datum::Bool(false), Datum::Bool(true)].into_iter().collect();
-        Values { data, bits: 0, tries: Tries::default() }
+        Values { data, bytes: 0, tries: Tries::default() }
     }
 }
 
@@ -101,8 +101,9 @@ impl Values {
         }
         let bits = datum.bits();
         let (position, is_new) = self.data.insert_full(datum);
-        self.bits += if is_new { bits + 1 } else { 0 };
-        if self.bits > MAX_TOTAL_BITS { Err(Error::TooLarge) } else { Ok(Value::at(position)) }
+        self.bytes += if is_new { 128 + bits / 8 } else { 0 };
+        let fits = self.bytes + self.tries.bytes() <= MAX_BYTES;
+        if fits { Ok(Value::at(position)) } else { Err(Error::TooLarge) }
     }
 
     /// Value number `rank` of a finite sort, or the first value of any sort.
