@@ -19,7 +19,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 /// Why a command could not do its work.
-struct Failure {
+pub(crate) struct Failure {
     message: String,
     code: u8,
 }
@@ -57,7 +57,7 @@ pub fn main() -> ExitCode {
     }))
 }
 
-fn run(words: &[OsString]) -> Result<u8, Failure> {
+pub(crate) fn run(words: &[OsString]) -> Result<u8, Failure> {
     if let Some(dialect) = words.first().and_then(|program| Dialect::of(Path::new(program))) {
         return dialect.run(&words[1..]);
     }

@@ -4,6 +4,8 @@
 //! Invariants: every query is concluded exactly once in the proof log, and an [`Outcome`] other
 //! than `Unknown` exists only after the checker has accepted it, unless checking is off.
 
+#[cfg(test)]
+mod faults;
 mod minimal;
 mod model;
 mod nonlinear;
@@ -159,6 +161,10 @@ impl Session {
         let fresh = || (Box::new(Solver::new(&self.options)), self.cores);
         let (solver, _) = self.solver.get_or_insert_with(fresh);
         let query = query(&self.script, track_named);
+        #[cfg(test)]
+        if let Some(verdict) = faults::faulty_check(solver, &mut self.proof, &query, stop) {
+            return verdict;
+        }
         if self.cores == Cores::Minimal
             && let Some(least) = minimal::core(&self.proof.terms, &query, &self.options, stop)
         {
