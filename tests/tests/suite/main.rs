@@ -3,3 +3,8 @@
 mod audit;
 mod dialogue;
 mod dimacs;
+mod forgery;
+#[cfg(target_os = "linux")]
+mod hostile;
+#[cfg(unix)]
+mod interruptions;
