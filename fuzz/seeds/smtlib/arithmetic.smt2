@@ -1,0 +1,16 @@
+(set-logic QF_AUFLIRA) ; a comment
+(set-info :source |two
+lines|)
+(declare-sort U 1)
+(define-sort M (X) (Array X (U X)))
+(declare-const m (M Int))
+(declare-fun f (Int Real) Int)
+(define-fun g ((x Int) (|y z| Real)) Bool (< x (f x |y z|) (/ 1.5 3)))
+(push 2)
+(assert (! (let ((x (- 1)) (y (abs (div 7 2 1)))) (=> (g x y) ((_ divisible 3) (mod y x)))) :named a))
+(check-sat-assuming (a (not a)))
+(pop 1)
+(assert (distinct m (store m (to_int 0.5) (select m 2)) (ite (is_int 2.0) m m)))
+(echo "a ""string""")
+(reset-assertions)
+(check-sat)

@@ -1,0 +1,106 @@
+//! What must hold of each reader and decoder on any bytes at all. cargo-fuzz runs these functions
+//! under coverage guidance, and `tests/replay.rs` runs them on seeded mutations.
+
+use probant_check::{Answer, Checker, foreign};
+use probant_format::certificate::{self, Reader};
+use probant_format::dimacs::Cnf;
+use probant_format::smtlib::{Command, Script};
+use probant_format::{Step, Terms, lrat};
+use std::io::{Cursor, Read};
+use std::sync::{Arc, LazyLock};
+
+/// Satisfiable versions of the sample problems, so close to them that most sample steps pass.
+const SATISFIABLE_SCRIPT: &[u8] = include_bytes!("../../certificates/v1/forged/satisfiable.smt2");
+const SATISFIABLE_CNF: &[u8] = include_bytes!("../../certificates/v1/forged/satisfiable.cnf");
+
+static CNF: LazyLock<Arc<Cnf>> = LazyLock::new(|| {
+    Arc::new(probant_format::dimacs::read(SATISFIABLE_CNF).expect("the sample is well formed"))
+});
+
+static DIGESTS: LazyLock<Vec<[u8; 32]>> = LazyLock::new(|| {
+    let commands = read_script(SATISFIABLE_SCRIPT, None).into_iter();
+    commands.filter(|(kind, _)| *kind == Some(Command::CheckSat)).map(|(_, hash)| hash).collect()
+});
+
+/// Decoded text has no carriage return.
+pub fn source(data: &[u8]) {
+    let mut text = Vec::new();
+    if let Ok(stream) = probant_format::source::decode(Cursor::new(data.to_vec())) {
+        // Damaged input ends in an error, which is as good as any end.
+        let _ = stream.take(1 << 20).read_to_end(&mut text);
+    }
+    assert!(!text.contains(&b'\r'));
+}
+
+/// Every literal is one of the problem's variables.
+pub fn dimacs(data: &[u8]) {
+    if let Ok(cnf) = probant_format::dimacs::read(data) {
+        let variables = 1..=cnf.variables() as usize;
+        assert!(cnf.clauses().flatten().all(|literal| variables.contains(&literal.index())));
+    }
+}
+
+/// A script reads the same whole and in pieces.
+pub fn smtlib(data: &[u8]) {
+    assert_eq!(read_script(data, None), read_script(data, Some(1 + data.len() % 13)));
+}
+
+/// The kind of each command, unless it is an error, and the latest digest after it.
+fn read_script(text: &[u8], piece: Option<usize>) -> Vec<(Option<Command>, [u8; 32])> {
+    let (mut script, mut terms, mut commands) = (Script::default(), Terms::default(), Vec::new());
+    let mut read_on = |script: &mut Script| {
+        while let Some(command) = script.next(&mut terms) {
+            if command == Ok(Command::Scope) {
+                script.compact(&mut terms);
+            }
+            commands.push((command.ok(), script.digest()));
+        }
+    };
+    match piece {
+        None => script.feed(text),
+        Some(length) => text.chunks(length).for_each(|piece| {
+            script.feed(piece);
+            read_on(&mut script);
+        }),
+    }
+    script.finish();
+    read_on(&mut script);
+    commands
+}
+
+/// No LRAT proof refutes a satisfiable problem.
+pub fn lrat(data: &[u8]) {
+    let Ok(mut scanner) = lrat::Scanner::new(Cursor::new(data.to_vec())) else { return };
+    let verdicts = foreign::check(Arc::clone(&CNF), &mut scanner).unwrap_or_default();
+    assert!(verdicts.iter().all(|certified| certified.answer() == Answer::Sat));
+}
+
+/// No certificate refutes a satisfiable problem, even if it is given the right digests.
+pub fn certificate(data: &[u8]) {
+    let Ok(mut reader) = Reader::new(data) else { return };
+    let mut steps = Vec::new();
+    while let Ok(Some(mut body)) = reader.frame() {
+        steps.extend(std::iter::from_fn(|| certificate::decode(&mut body).ok()));
+    }
+    // So that the fuzzer may change the length of a frame without mending the number before it.
+    let mut unframed = data.get(certificate::HEADER.len() + 4..).unwrap_or_default();
+    if steps.is_empty() {
+        steps.extend(std::iter::from_fn(|| certificate::decode(&mut unframed).ok()));
+    }
+    let mut checker = Checker::for_script();
+    checker.feed_whole(Arc::new(SATISFIABLE_SCRIPT.into()));
+    never_refutes(checker, steps.clone(), &DIGESTS);
+    never_refutes(Checker::for_dimacs(Arc::clone(&CNF)), steps, &[CNF.digest()]);
+}
+
+fn never_refutes(mut checker: Checker, steps: Vec<Step>, digests: &[[u8; 32]]) {
+    let mut digests = digests.iter();
+    for mut step in steps {
+        if let Step::Verdict { digest, .. } = &mut step {
+            let Some(right) = digests.next() else { return };
+            *digest = *right;
+        }
+        let Ok(verdict) = checker.step(&mut step) else { return };
+        assert!(verdict.flatten().is_none_or(|certified| certified.answer() == Answer::Sat));
+    }
+}
