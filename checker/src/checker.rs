@@ -125,9 +125,10 @@ impl Checker {
         mut report: impl FnMut(Option<Certified>),
     ) -> Result<(), Refusal> {
         self.allow_for(body.len());
+        let mut decoder = certificate::Decoder::default();
         while !body.is_empty() {
-            match certificate::decode(&mut body) {
-                Ok(mut step) => self.step(&mut step)?.into_iter().for_each(&mut report),
+            match decoder.step(&mut body) {
+                Ok(step) => self.step(step)?.into_iter().for_each(&mut report),
                 Err(malformed) => return Err(self.refuse("undecodable", malformed.into())),
             }
         }

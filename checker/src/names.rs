@@ -12,13 +12,14 @@ use probant_format::{Number, Op, Sort, SortKind, Term, Terms};
 const MAX_NUMBER_BYTES: usize = 1 << 19;
 
 pub(crate) struct Names {
-    terms: Vec<Term>,
+    /// Each with whether it is Boolean.
+    terms: Vec<(Term, bool)>,
     sorts: Vec<Sort>,
 }
 
 impl Default for Names {
     fn default() -> Names {
-        Names { terms: vec![Term::TRUE], sorts: vec![Sort::BOOL, Sort::INT, Sort::REAL] }
+        Names { terms: vec![(Term::TRUE, true)], sorts: vec![Sort::BOOL, Sort::INT, Sort::REAL] }
     }
 }
 
@@ -34,16 +35,27 @@ pub(crate) fn number_value(number: &Number) -> Result<RBig, Fault> {
 }
 
 impl Names {
-    /// Replaces a number by its term.
+    /// Replaces a number by its term, and says whether that is Boolean.
     #[inline]
-    pub fn resolve(&self, terms: &Terms, name: &mut Term) -> Result<(), Fault> {
-        let Some(&term) = self.terms.get(name.index()) else {
+    fn resolve(&self, name: &mut Term) -> Result<bool, Fault> {
+        let Some(&(term, is_boolean)) = self.terms.get(name.index()) else {
             return Err(Fault::UnknownTerm(name.index()));
         };
-        if name.is_negated() && terms.sort(term) != Sort::BOOL {
+        if !is_boolean && name.is_negated() {
             return Err(Fault::NotBoolean);
         }
         *name = term.negated_if(name.is_negated());
+        Ok(is_boolean)
+    }
+
+    /// Resolves the terms of a clause, which must be Boolean.
+    #[inline]
+    pub fn resolve_clause(&self, clause: &mut [Term]) -> Result<(), Fault> {
+        for literal in clause {
+            if !self.resolve(literal)? {
+                return Err(Fault::NotBoolean);
+            }
+        }
         Ok(())
     }
 
@@ -51,16 +63,19 @@ impl Names {
     #[inline]
     pub fn resolve_all(
         &self,
-        terms: &Terms,
         for_each: impl FnOnce(&mut dyn FnMut(&mut Term)),
     ) -> Result<(), Fault> {
         let mut fault = None;
         for_each(&mut |name| {
-            if let Err(found) = self.resolve(terms, name) {
+            if let Err(found) = self.resolve(name) {
                 fault.get_or_insert(found);
             }
         });
         fault.map_or(Ok(()), Err)
+    }
+
+    fn push(&mut self, term: Term, terms: &Terms) {
+        self.terms.push((term, terms.sort(term) == Sort::BOOL));
     }
 
     fn sort(&self, name: Sort) -> Result<Sort, Fault> {
@@ -76,8 +91,8 @@ impl Names {
         if let Some(sort) = op.sort_mut() {
             *sort = self.sort(*sort)?;
         }
-        args.iter_mut().try_for_each(|arg| self.resolve(terms, arg))?;
-        self.terms.push(terms.make(op, args)?);
+        args.iter_mut().try_for_each(|arg| self.resolve(arg).map(drop))?;
+        self.push(terms.make(op, args)?, terms);
         Ok(())
     }
 
@@ -87,12 +102,12 @@ impl Names {
         sort: Sort,
         value: &Number,
     ) -> Result<(), Fault> {
-        self.terms.push(terms.number(self.sort(sort)?, number_value(value)?)?);
+        self.push(terms.number(self.sort(sort)?, number_value(value)?)?, terms);
         Ok(())
     }
 
     pub fn add_word(&mut self, terms: &mut Terms, width: u32, value: &[u8]) -> Result<(), Fault> {
-        self.terms.push(terms.bit_vector(width, UBig::from_le_bytes(value))?);
+        self.push(terms.bit_vector(width, UBig::from_le_bytes(value))?, terms);
         Ok(())
     }
 

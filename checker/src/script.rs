@@ -86,7 +86,7 @@ impl ScriptReplay {
     }
 
     pub fn step(&mut self, step: &mut Step) -> Result<Option<Conclusion>, Fault> {
-        if !self.reach_query() {
+        if !self.at_query && !self.reach_query() {
             return Err(Fault::NoQuery);
         }
         let (terms, names) = (&mut self.terms, &mut self.proved.names);
@@ -112,11 +112,14 @@ impl ScriptReplay {
     fn derive(&mut self, slot: ClauseId, rule: &mut Rule) -> Result<(), Fault> {
         let Proved { names, clauses, propagation, classes, sums, .. } = &mut self.proved;
         let terms = &mut self.terms;
-        names.resolve_all(terms, |resolve| rule.for_each_term(resolve))?;
+        match rule {
+            Rule::Rup { clause, .. } => names.resolve_clause(clause)?,
+            _ => names.resolve_all(|resolve| rule.for_each_term(resolve))?,
+        }
         match rule {
             Rule::Rup { clause, hints } => {
                 propagation.reserve(terms.count());
-                propagation.rup(clauses, literals(terms, clause)?, hints)?;
+                propagation.rup(clauses, clause, hints)?;
                 clauses.insert(slot, clause)
             }
             Rule::Rat { .. } => Err(Fault::OnlyDimacs),
@@ -213,7 +216,7 @@ impl ScriptReplay {
     }
 
     fn check_model(&self, model: &mut Model) -> Result<(), Fault> {
-        self.proved.names.resolve_all(&self.terms, |resolve| model.for_each_term(resolve))?;
+        self.proved.names.resolve_all(|resolve| model.for_each_term(resolve))?;
         let mut evaluator = Evaluator::new(&self.terms, model)?;
         for position in 0..self.script.assertions().len() + self.script.assumptions().len() {
             if evaluator.value(&self.terms, self.formula(position)?)? != true.into() {

@@ -2,8 +2,11 @@
 //!
 //! A certificate is [`HEADER`] and then frames. A frame is its length, as four little-endian
 //! bytes, and a body of whole steps. No length in the file is trusted for an allocation.
+//!
+//! `bincode` defines the bytes of every step. Most bytes belong to `Rup` steps, which have a
+//! shortcut in each direction that gives the same result.
 
-use crate::Step;
+use crate::{ClauseId, Rule, Step, Term};
 use std::io::{self, Read, Write};
 
 pub const MAGIC: &[u8; 8] = b"\x89Probant";
@@ -33,8 +36,23 @@ pub struct Malformed;
 
 /// Appends `step` to the body of a frame.
 pub fn encode(step: &Step, frame: &mut Vec<u8>) {
+    if let Step::Derive { slot, rule: Rule::Rup { clause, hints } } = step {
+        [0, slot.0, 0, clause.len() as u32].into_iter().for_each(|number| put(number, frame));
+        clause.iter().for_each(|literal| put(literal.0, frame));
+        put(hints.len() as u32, frame);
+        return hints.iter().for_each(|hint| put(hint.0, frame));
+    }
     bincode::serde::encode_into_std_write(step, frame, bincode::config::standard())
         .expect("writing to a vector cannot fail");
+}
+
+#[inline(always)]
+fn put(number: u32, frame: &mut Vec<u8>) {
+    match number.to_le_bytes() {
+        [a @ ..251, 0, 0, 0] => frame.push(a),
+        [a, b, 0, 0] => frame.extend_from_slice(&[251, a, b]),
+        [a, b, c, d] => frame.extend_from_slice(&[252, a, b, c, d]),
+    }
 }
 
 /// Takes the first step off the body of a frame.
@@ -43,6 +61,67 @@ pub fn decode(frame: &mut &[u8]) -> Result<Step, Malformed> {
     let (step, length) = decoded.map_err(|_| Malformed)?;
     *frame = &frame[length..];
     Ok(step)
+}
+
+/// Decodes as [`decode`] does, with the same buffers for every `Rup` step.
+pub struct Decoder {
+    rup: Step,
+    other: Step,
+}
+
+impl Default for Decoder {
+    fn default() -> Decoder {
+        let rule = Rule::Rup { clause: Vec::new(), hints: Vec::new() };
+        Decoder { rup: Step::Derive { slot: ClauseId(0), rule }, other: Step::Forget }
+    }
+}
+
+impl Decoder {
+    #[inline]
+    pub fn step(&mut self, frame: &mut &[u8]) -> Result<&mut Step, Malformed> {
+        if let Some(rest) = self.take_rup(frame) {
+            *frame = rest;
+            return Ok(&mut self.rup);
+        }
+        self.other = decode(frame)?;
+        Ok(&mut self.other)
+    }
+
+    /// The bytes after the step, if it is a `Rup` step.
+    #[inline]
+    fn take_rup<'a>(&mut self, frame: &'a [u8]) -> Option<&'a [u8]> {
+        let Step::Derive { slot, rule: Rule::Rup { clause, hints } } = &mut self.rup else {
+            return None;
+        };
+        let (number, rest) = take(frame.strip_prefix(&[0])?)?;
+        *slot = ClauseId(number);
+        take_list(take_list(rest.strip_prefix(&[0])?, clause, Term)?, hints, ClauseId)
+    }
+}
+
+#[inline]
+fn take_list<'a, T>(
+    bytes: &'a [u8],
+    list: &mut Vec<T>,
+    item: impl Fn(u32) -> T,
+) -> Option<&'a [u8]> {
+    let (count, rest) = take(bytes)?;
+    list.clear();
+    (0..count).try_fold(rest, |bytes, _| {
+        let (number, rest) = take(bytes)?;
+        list.push(item(number));
+        Some(rest)
+    })
+}
+
+#[inline(always)]
+fn take(bytes: &[u8]) -> Option<(u32, &[u8])> {
+    match *bytes {
+        [251, a, b, ref rest @ ..] => Some((u32::from_le_bytes([a, b, 0, 0]), rest)),
+        [a @ ..251, ref rest @ ..] => Some((a.into(), rest)),
+        [252, a, b, c, d, ref rest @ ..] => Some((u32::from_le_bytes([a, b, c, d]), rest)),
+        _ => None,
+    }
 }
 
 pub fn write_frame(output: &mut impl Write, body: &[u8]) -> io::Result<()> {

@@ -305,12 +305,14 @@ impl Terms {
                 old.args(Term::at(index)).iter().for_each(|arg| live[arg.index()] = true);
             }
         }
+        let kept = live.iter().filter(|&&is_live| is_live).count();
+        self.lookup.reserve(kept, |truth| spread(self.nodes[truth.index()].hash));
         let mut moved = vec![Term::TRUE; old.count()];
         let renamed =
             |moved: &[Term], term: Term| moved[term.index()].negated_if(term.is_negated());
         let mut symbols: Vec<Symbol> = in_scope.into_iter().collect();
         let mut args = Vec::new();
-        for index in (0..old.count()).filter(|&index| live[index]) {
+        for index in (1..old.count()).filter(|&index| live[index]) {
             let Node { mut op, sort, .. } = old.nodes[index];
             match &mut op {
                 Op::Apply(symbol) => symbols.push(*symbol),
@@ -324,9 +326,10 @@ impl Terms {
             }
             args.clear();
             args.extend(old.args(Term::at(index)).iter().map(|&arg| renamed(&moved, arg)));
-            moved[index] = self.intern(op, &args, sort);
+            moved[index] = self.append(hash_of(op, &args), op, &args, sort);
         }
         roots.into_iter().for_each(|root| *root = renamed(&moved, *root));
+        self.symbols.reserve(old.symbols.len().min(symbols.len()));
         self.symbols.extend(symbols.iter().filter_map(|symbol| old.symbols.remove_entry(symbol)));
     }
 }

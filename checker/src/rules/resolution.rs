@@ -38,7 +38,9 @@ impl Propagation {
     /// Makes room for the literals whose index is below `count`.
     #[inline]
     pub fn reserve(&mut self, count: usize) {
-        self.is_false.resize(self.is_false.len().max(2 * count), false);
+        if self.is_false.len() < 2 * count {
+            self.is_false.resize(2 * count, false);
+        }
     }
 
     pub fn rup(

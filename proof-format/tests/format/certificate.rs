@@ -1,6 +1,6 @@
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
-use probant_format::certificate::{self, HEADER, MAX_FRAME, Malformed, ReadError, Reader};
+use probant_format::certificate::{self, Decoder, HEADER, MAX_FRAME, Malformed, ReadError, Reader};
 use probant_format::{ClauseId, Function, Model, Number, Op, Rule, Sort, SortKind, Step, Symbol};
 use probant_format::{Table, Term, Verdict};
 
@@ -62,6 +62,27 @@ fn steps_are_decoded_as_they_were_encoded_and_no_prefix_is_a_step() {
         whole && rest.is_empty() && steps.iter().map(encoded).all(is_cut)
     }
     crate::holds(property as fn(_, _, _) -> _);
+}
+
+#[test]
+fn the_shortcuts_for_rup_steps_agree_with_bincode() {
+    fn property(picks: Vec<u8>, damage: (usize, u8)) -> bool {
+        let edges = [0, 250, 251, 255, 256, 65_535, 65_536, 1 << 24, u32::MAX];
+        let numbers = Vec::from_iter(picks.iter().map(|&pick| edges[usize::from(pick) % 9]));
+        let slot = ClauseId(numbers.last().copied().unwrap_or(3));
+        let step = Step::Derive { slot, rule: rules(&numbers, 0).remove(0) };
+        let mut bytes = bincode::serde::encode_to_vec(&step, bincode::config::standard()).unwrap();
+        let encodes_alike = encoded(&step) == bytes;
+        bytes.extend_from_within(..);
+        let at = damage.0 % bytes.len();
+        bytes[at] = damage.1;
+        let (mut decoder, mut ours, mut theirs) = (Decoder::default(), &bytes[..], &bytes[..]);
+        let decodes_alike = |_| {
+            decoder.step(&mut ours).cloned() == certificate::decode(&mut theirs) && ours == theirs
+        };
+        encodes_alike && (0..3).all(decodes_alike)
+    }
+    crate::holds(property as fn(_, _) -> _);
 }
 
 #[test]

@@ -27,8 +27,11 @@ pub struct Lemma {
 
 /// Marks the ids of lasting clauses; the other bits index `Proof::lasting`.
 const LASTING: u32 = 1 << 31;
-/// A frame is handed over once it has this many bytes.
-const FRAME_BYTES: usize = 32 << 10;
+/// The sizes at which a frame is handed over. The answer waits for the check of the last frame, so
+/// frames grow only with the query's proof.
+const FRAME_BYTES: (usize, usize) = (6 << 10, 64 << 10);
+/// With this many terms the checker should forget while the solver searches, not afterwards.
+const SLOW_TO_FORGET: usize = 1000;
 /// Deletions are written in groups of this many.
 const DELETE_GROUP: usize = 512;
 
@@ -55,6 +58,7 @@ pub struct Proof {
     /// `None` for DIMACS problems, whose variables are their own names.
     naming: Option<Naming>,
     frame: Vec<u8>,
+    frame_bytes: usize,
     lasting: Vec<Lasting>,
     words: Vec<u32>,
     slots: u32,
@@ -83,6 +87,7 @@ impl Proof {
             sink,
             naming: None,
             frame: Vec::new(),
+            frame_bytes: FRAME_BYTES.0,
             lasting: Vec::new(),
             words: Vec::new(),
             slots: clauses,
@@ -200,6 +205,9 @@ impl Proof {
     pub fn forget(&mut self) {
         if self.is_on() {
             certificate::encode(&Step::Forget, &mut self.frame);
+            if self.terms.count() >= SLOW_TO_FORGET {
+                self.hand_over(false);
+            }
         }
         self.naming = self.naming.is_some().then(Naming::new);
         self.lasting.clear();
@@ -345,7 +353,7 @@ impl Proof {
         let step = Step::Derive { slot, rule };
         certificate::encode(&step, &mut self.frame);
         self.derived += 1;
-        if self.frame.len() >= FRAME_BYTES {
+        if self.frame.len() >= self.frame_bytes {
             self.hand_over(false);
         }
         let Step::Derive { rule, .. } = step else { unreachable!("built above") };
@@ -366,7 +374,9 @@ impl Proof {
     }
 
     fn hand_over(&mut self, ends_query: bool) {
-        let room = if ends_query { 0 } else { FRAME_BYTES + FRAME_BYTES / 4 };
+        let grown = FRAME_BYTES.1.min(self.frame_bytes + self.frame.len() / 32);
+        self.frame_bytes = if ends_query { FRAME_BYTES.0 } else { grown };
+        let room = if ends_query { 0 } else { grown + grown / 4 };
         let steps = std::mem::replace(&mut self.frame, Vec::with_capacity(room));
         self.bytes += steps.len() as u64;
         if let Some(sink) = &mut self.sink {

@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 /// How many frames the checker may fall behind.
-const QUEUE_LENGTH: usize = 64;
+const QUEUE_LENGTH: usize = 128;
 /// Text of this length is worth reading on the helper thread.
 const BIG_TEXT: usize = 24 << 10;
 /// If reading up to a query took this long, the helper thread reads up to the next.
