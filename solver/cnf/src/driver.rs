@@ -5,11 +5,12 @@
 
 use crate::export::Export;
 use crate::search::{Found, Search};
-use crate::{Answer, Error, Request, files, print};
+use crate::{Answer, Error, Request, classic, files, print};
 use probant_base::{Proof, Stats};
 use probant_certify::{Certifier, Output, Settings};
 use probant_format::dimacs::{self, Cnf};
 use probant_format::{Rule, Verdict};
+use probant_methods::Limit;
 use std::io::{BufWriter, Write};
 use std::sync::Arc;
 use std::time::Instant;
@@ -50,7 +51,10 @@ struct Run<'a> {
     request: &'a Request,
     certifier: Certifier,
     proof: Proof,
-    search: Search,
+    /// `None` until the SAT engine is needed.
+    search: Option<Search>,
+    /// The counters of a classic method, and why it gave up if it did.
+    classic: (Stats, Option<Limit>),
     export: Option<Export>,
     result: Option<Output>,
     /// How many models have been printed.
@@ -61,6 +65,7 @@ impl Run<'_> {
     /// Creates the files before the search, so that a bad path costs no time.
     fn new(cnf: Arc<Cnf>, text: Vec<u8>, request: &Request) -> Result<Run<'_>, Error> {
         files::check_request(request)?;
+        classic::admit(request)?;
         let result = request.result.as_deref().map(files::create_result).transpose()?;
         let export = Export::start(&cnf, request)?;
         let settings = Settings {
@@ -74,8 +79,8 @@ impl Run<'_> {
         certifier.feed(&text);
         drop(text);
         let proof = Proof::for_dimacs(certifier.sink(), cnf.clause_count() as u32);
-        let search = Search::new(&cnf, request);
-        Ok(Run { cnf, request, certifier, proof, search, export, result, models: 0 })
+        let (search, classic) = (None, Default::default());
+        Ok(Run { cnf, request, certifier, proof, search, classic, export, result, models: 0 })
     }
 
     fn answer(&mut self, out: &mut dyn Write) -> Result<Answer, Error> {
@@ -84,6 +89,9 @@ impl Run<'_> {
             let found = self.next_checked()?;
             if self.models == 0 {
                 self.save(&found)?;
+                if let Some(limit) = &self.classic.1 {
+                    writeln!(out, "c {limit}")?;
+                }
                 print::status(out, found.answer())?;
             }
             let Found::Model(values) = &found else { break found.answer() };
@@ -94,7 +102,9 @@ impl Run<'_> {
                 break Answer::Sat;
             }
             let id = self.proof.derive(Rule::Assume { position: (self.models - 1) as u32 });
-            self.search.exclude(values, id);
+            if let Some(search) = &mut self.search {
+                search.exclude(values, id);
+            }
         };
         if self.request.max_models.is_some() {
             print::model_count(out, self.models, last == Answer::Unsat)?;
@@ -103,8 +113,22 @@ impl Run<'_> {
         Ok(if self.models > 0 { Answer::Sat } else { last })
     }
 
+    fn next(&mut self) -> Found {
+        let Run { cnf, request, proof, search, classic: (stats, limit), .. } = self;
+        match classic::solve(cnf, request, proof, stats) {
+            None => {
+                search.get_or_insert_with(|| Search::new(cnf, request)).next(proof, &request.stop)
+            }
+            Some(Ok(found)) => found,
+            Some(Err(reached)) => {
+                *limit = Some(reached);
+                Found::Nothing
+            }
+        }
+    }
+
     fn next_checked(&mut self) -> Result<Found, Error> {
-        let found = self.search.next(&mut self.proof, &self.request.stop);
+        let found = self.next();
         if self.proof.is_on() {
             let verdict = match &found {
                 Found::Model(values) => Verdict::Assignment(values.clone()),
@@ -133,7 +157,10 @@ impl Run<'_> {
         let mut stats = Stats::default();
         stats.add("variables", self.cnf.variables().into());
         stats.add("clauses", self.cnf.clause_count() as u64);
-        self.search.report(&mut stats);
+        self.classic.0.iter().for_each(|(name, count)| stats.add(name, count));
+        if let Some(search) = &self.search {
+            search.report(&mut stats);
+        }
         self.proof.report(&mut stats);
         stats
     }

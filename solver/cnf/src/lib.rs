@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 mod check;
+mod classic;
 mod drat;
 mod driver;
 mod export;
@@ -68,6 +69,8 @@ pub enum Error {
     Problem { name: String, cause: dimacs::Error },
     #[error("{0}")]
     Request(&'static str),
+    #[error("{0}")]
+    Method(String),
     #[error(transparent)]
     Certify(#[from] probant_certify::Error),
     #[error(transparent)]

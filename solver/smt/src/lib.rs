@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 mod encode;
+mod method;
 mod model;
 mod scopes;
 mod search;

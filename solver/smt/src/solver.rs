@@ -1,6 +1,7 @@
 //! Answers one query after another, keeping what it has learnt for as long as that stays valid.
 
 use crate::encode::Encoder;
+use crate::method::Classic;
 use crate::model;
 use crate::scopes::{Group, Scopes, Selector};
 use crate::search::{self, Outcome};
@@ -25,6 +26,7 @@ pub struct Solver {
     simplifier: Simplifier,
     encoder: Encoder,
     scopes: Scopes,
+    classic: Classic,
     /// Set while assertions are being added: if that is cut short, the solver is of no more use.
     half_built: bool,
     /// Symmetry was broken, so the clauses hold for no later query.
@@ -37,6 +39,7 @@ impl Solver {
             simplifier: Simplifier::default(),
             encoder: Encoder::new(options),
             scopes: Scopes::default(),
+            classic: Classic::new(options),
             half_built: false,
             single_use: false,
         }
@@ -55,6 +58,9 @@ impl Solver {
         stop: &Stop,
     ) -> Result<Verdict, String> {
         self.half_built = true;
+        if let Some(outcome) = self.classic.check(proof, query, stop) {
+            return outcome;
+        }
         self.encoder.begin_query(proof, stop);
         for selector in self.scopes.drop_popped(query) {
             self.encoder.retire(selector.lit);
@@ -88,6 +94,7 @@ impl Solver {
     }
 
     pub fn report(&self, stats: &mut Stats) {
+        self.classic.stats.iter().for_each(|(name, count)| stats.add(name, count));
         self.simplifier.report(stats);
         self.encoder.report(stats);
     }

@@ -8,3 +8,4 @@ mod forgery;
 mod hostile;
 #[cfg(unix)]
 mod interruptions;
+mod methods;

@@ -1,0 +1,72 @@
+//! Hands a query to a classic method, if the user has asked for one.
+
+use crate::{Query, search};
+use probant_base::{Method, Options, Proof, Stats, Stop};
+use probant_format::{Rule, Term, Verdict};
+use probant_methods::{Answer, Features, Limit, Problem, Run, replaces_engine};
+use rustc_hash::FxHashSet;
+
+pub(crate) struct Classic {
+    options: Options,
+    pub stats: Stats,
+}
+
+impl Classic {
+    pub fn new(options: &Options) -> Classic {
+        Classic { options: options.clone(), stats: Stats::default() }
+    }
+
+    /// The outcome, or `None` if the usual search is to run. After an outcome the proof holds
+    /// assumed assertions that nothing tracks, so the next query needs a new solver.
+    pub fn check(
+        &mut self,
+        proof: &mut Proof,
+        query: &Query<'_>,
+        stop: &Stop,
+    ) -> Option<Result<Verdict, String>> {
+        let method = self.options.method;
+        if method == Method::Auto {
+            return None;
+        }
+        let asserted = query.assertions.iter().filter_map(|assertion| assertion.term);
+        let roots = asserted.chain(query.assumptions.iter().copied());
+        match Features::of_formulas(&proof.terms, roots).admit(method) {
+            Ok(()) => replaces_engine(method).then(|| self.solve(proof, query, stop)),
+            Err(refusal) => Some(Err(refusal)),
+        }
+    }
+
+    fn solve(
+        &mut self,
+        proof: &mut Proof,
+        query: &Query<'_>,
+        stop: &Stop,
+    ) -> Result<Verdict, String> {
+        let mut facts = Vec::new();
+        // What may appear in a core, with its position.
+        let mut tracked: Vec<(u32, Term)> = Vec::new();
+        for (position, assertion) in (0..).zip(query.assertions) {
+            let Some(term) = assertion.term else { continue };
+            if query.track_named && assertion.name.is_some() {
+                tracked.push((position, term));
+            } else {
+                facts.push((term, proof.later(Rule::Assume { position })));
+            }
+        }
+        tracked.extend((query.assertions.len() as u32..).zip(query.assumptions.iter().copied()));
+        let problem =
+            Problem { facts, assumptions: tracked.iter().map(|&(_, term)| term).collect() };
+        match (Run { proof, options: &self.options, stop, stats: &mut self.stats }).solve(&problem)
+        {
+            Ok(Answer::Sat(model)) => Ok(Verdict::Sat(model)),
+            Ok(Answer::Unsat { failed, id }) => {
+                let mut failed: FxHashSet<Term> = failed.into_iter().collect();
+                tracked.retain(|(_, term)| failed.remove(term));
+                let core = tracked.into_iter().map(|(position, _)| position).collect();
+                Ok(Verdict::Unsat { clause: id, core })
+            }
+            Err(Limit::Stopped) => Err(search::stopped(stop)),
+            Err(limit) => Err(limit.to_string()),
+        }
+    }
+}
