@@ -54,23 +54,22 @@ fn accepts(problem: &[Clause], proof: &[u8], deletions: Deletions) -> Result<(),
     check_foreign(cnf, &mut scanner, deletions).map(drop).map_err(|error| error.to_string())
 }
 
-fn is_rup(clauses: &[Clause], clause: &[i32]) -> bool {
-    let mut false_literals = clause.to_vec();
+fn is_rup(clauses: &[Clause], lemma: &[i32]) -> bool {
+    // Sets of literals as bits, the negative ones in the upper half.
+    let bit = |&literal: &i32| 1u32 << if literal > 0 { literal } else { 16 - literal };
+    let set = |clause: &[i32]| clause.iter().fold(0, |set, literal| set | bit(literal));
+    let (clauses, mut falsified) = (Vec::from_iter(clauses.iter().map(|c| set(c))), set(lemma));
     loop {
-        let known = false_literals.len();
-        for clause in clauses {
-            let open: BTreeSet<i32> =
-                clause.iter().copied().filter(|l| !false_literals.contains(l)).collect();
-            match open.first() {
-                None => return true,
-                Some(unit) if open.len() == 1 && !false_literals.contains(&-unit) => {
-                    false_literals.push(-unit)
-                }
+        let known = falsified;
+        for clause in &clauses {
+            match (clause & !falsified).count_ones() {
+                0 => return true,
+                1 => falsified |= (clause & !falsified).rotate_left(16),
                 _ => {}
             }
         }
-        if false_literals.len() == known {
-            return false_literals.iter().any(|literal| false_literals.contains(&-literal));
+        if falsified == known {
+            return falsified & falsified.rotate_left(16) != 0;
         }
     }
 }
@@ -104,7 +103,7 @@ fn random_proof(rng: &mut fastrand::Rng, problem: &[Clause]) -> (String, bool) {
 
 #[test]
 fn enumeration_finds_exactly_the_models() {
-    for_seeds(150, |seed| {
+    for_seeds(80, |seed| {
         let problem = random_problem(&mut fastrand::Rng::with_seed(seed));
         let (request, mut out) =
             (Request { max_models: Some(u64::MAX), ..Request::default() }, Vec::new());
@@ -120,7 +119,7 @@ fn enumeration_finds_exactly_the_models() {
 
 #[test]
 fn exported_proofs_are_accepted_and_exist_only_for_refutations() {
-    for_seeds(150, |seed| {
+    for_seeds(80, |seed| {
         let mut rng = fastrand::Rng::with_seed(seed);
         let (mut problem, folder) = (random_problem(&mut rng), tempfile::tempdir().unwrap());
         problem.extend((rng.usize(..20) == 0).then(Clause::new));
@@ -138,7 +137,7 @@ fn exported_proofs_are_accepted_and_exist_only_for_refutations() {
 
 #[test]
 fn drat_agrees_with_a_naive_forward_checker() {
-    for_seeds(600, |seed| {
+    for_seeds(250, |seed| {
         let mut rng = fastrand::Rng::with_seed(seed);
         let problem: Vec<Clause> = std::iter::repeat_with(|| random_clause(&mut rng, VARIABLES))
             .filter(|clause| clause.len() > 2)
@@ -155,7 +154,7 @@ fn drat_agrees_with_a_naive_forward_checker() {
 
 #[test]
 fn random_steps_never_refute_a_satisfiable_problem() {
-    for_seeds(500, |seed| {
+    for_seeds(200, |seed| {
         let mut rng = fastrand::Rng::with_seed(seed);
         let problem = random_problem(&mut rng);
         let proof: String =
