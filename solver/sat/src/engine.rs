@@ -24,6 +24,8 @@ pub enum Status {
     },
 }
 
+type Observer = Box<dyn FnMut(&Stats) + Send>;
+
 /// An incremental CDCL solver that logs its reasoning to a [`Proof`].
 ///
 /// Variables and clauses may be added between any two calls of [`Engine::solve`], which goes on
@@ -33,13 +35,25 @@ pub struct Engine {
     formula: Formula,
     searcher: Searcher,
     incoming: Incoming,
+    observer: Option<Observer>,
     pub(crate) inprocessor: Inprocessor,
 }
 
 impl Engine {
     pub fn new(options: &Options) -> Engine {
         let (formula, searcher, incoming) = Default::default();
-        Engine { formula, searcher, incoming, inprocessor: Inprocessor::new(options.seed) }
+        Engine {
+            formula,
+            searcher,
+            incoming,
+            observer: None,
+            inprocessor: Inprocessor::new(options.seed),
+        }
+    }
+
+    /// Shows `observer` the statistics every thousand or more conflicts.
+    pub fn on_progress(&mut self, observer: Observer) {
+        self.observer = Some(observer);
     }
 
     /// A variable that stands for `term` in the proof.
@@ -140,7 +154,7 @@ impl Engine {
     }
 
     fn search(&mut self, context: &mut Context<'_>, stop: &Stop) -> Status {
-        let Engine { formula, searcher, inprocessor, .. } = self;
+        let Engine { formula, searcher, inprocessor, observer, .. } = self;
         let mut steps = 0u32;
         loop {
             steps = steps.wrapping_add(1);
@@ -166,6 +180,11 @@ impl Engine {
                 return Status::Sat;
             } else if searcher.is_reduction_due() {
                 searcher.reduce(formula, context.proof);
+                if let Some(observer) = observer {
+                    let mut stats = Stats::default();
+                    searcher.report(formula, &mut stats);
+                    observer(&stats);
+                }
             } else if searcher.is_mode_change_due() {
                 searcher.change_mode(formula, context);
             } else if searcher.is_restart_due() {
@@ -213,10 +232,7 @@ impl Engine {
     }
 
     pub fn report(&self, stats: &mut Stats) {
-        self.searcher.report(stats);
-        stats.add("propagations", self.formula.propagations);
-        stats.add("theory-explanations", self.formula.explanations.count);
-        stats.add("ticks", self.formula.ticks);
+        self.searcher.report(&self.formula, stats);
         self.inprocessor.report(stats);
     }
 }

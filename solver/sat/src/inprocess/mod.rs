@@ -344,8 +344,7 @@ impl Inprocessor {
         searcher: &mut Searcher,
         stop: &Stop,
     ) {
-        // Local search cannot see the theory, so its phases would mislead.
-        if searcher.phases.rephase(searcher.conflicts) != Rephase::Walk || formula.has_atoms {
+        if searcher.phases.rephase(searcher.conflicts) != Rephase::Walk {
             return;
         }
         let ticks = searcher.ticks - std::mem::replace(&mut self.last_walk, searcher.ticks);

@@ -6,6 +6,8 @@ use crate::table::ByVar;
 use probant_base::Var;
 
 const ABSENT: u32 = u32::MAX;
+/// Before any bump, earlier variables come first: encodings list their inputs before their gates.
+const FIRST_SCORE: f64 = 1e-3;
 const MAX_SCORE: f64 = 1e150;
 
 pub struct Heap {
@@ -25,7 +27,9 @@ impl Default for Heap {
 impl Heap {
     /// Makes room for `vars` variables in all, without inserting the new ones.
     pub fn grow(&mut self, vars: usize) {
+        let known = self.scores.len();
         self.scores.grow(vars, 0.0);
+        (known..vars).for_each(|var| self.scores[Var(var as u32)] = FIRST_SCORE / (var + 1) as f64);
         self.positions.grow(vars, ABSENT);
     }
 

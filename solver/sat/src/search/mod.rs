@@ -6,6 +6,7 @@ mod heap;
 mod minimize;
 mod order;
 mod phases;
+mod policy;
 mod queue;
 mod reduce;
 mod restart;
@@ -20,6 +21,7 @@ use crate::formula::{Context, Formula};
 use analyze::{Analyzer, Conflict};
 use order::Order;
 use phases::Phases;
+use policy::Policy;
 use probant_base::{Lit, Proof, Stats};
 use probant_format::ClauseId;
 use reduce::Reducer;
@@ -40,6 +42,7 @@ pub struct Searcher {
     pub ticks: u64,
     /// Assumption `i` has level `i + 1`, which is empty if it was true already.
     assumptions: Vec<Lit>,
+    policy: Policy,
     analyzer: Analyzer,
     restarts: Restarts,
     modes: Modes,
@@ -58,6 +61,12 @@ impl Searcher {
         assumptions: &[Lit],
     ) {
         self.grow(formula.var_count());
+        if formula.has_atoms && self.policy == Policy::Boolean {
+            self.policy = Policy::Theory;
+            self.order.set_stable(true, formula);
+            self.restarts.note_mode_change();
+            self.phases.forget_target();
+        }
         if assumptions != self.assumptions {
             let common =
                 self.assumptions.iter().zip(assumptions).take_while(|(old, new)| old == new);
@@ -155,7 +164,7 @@ impl Searcher {
         self.bump(formula);
         self.restarts.note_conflict(self.analyzer.glue, stable);
         let trail = &formula.trail;
-        if stable {
+        if stable && self.policy == Policy::Boolean {
             self.phases.note_consistent(&trail.lits[..trail.end_of(level - 1)], trail.end_of(0));
         }
         let jump = self.analyzer.learned.get(1).map_or(0, |&lit| trail.level_of(lit));
@@ -175,7 +184,7 @@ impl Searcher {
         let decisions = self.decisions - self.decisions_at_conflict;
         self.decisions_at_conflict = self.decisions;
         self.decision_rate.add(decisions as f64, DECISION_RATE_WINDOW);
-        if self.decision_rate.value < REASON_SIDE_DECISIONS {
+        if self.policy == Policy::Boolean && self.decision_rate.value < REASON_SIDE_DECISIONS {
             self.analyzer.add_reason_sides(formula);
         }
         self.order.bump(&self.analyzer.analyzed);
@@ -225,7 +234,7 @@ impl Searcher {
 
     #[inline]
     pub fn is_restart_due(&self) -> bool {
-        self.restarts.is_due(self.order.is_stable())
+        self.restarts.is_due(self.order.is_stable(), self.policy.luby_unit())
     }
 
     /// Keeps the decisions that would be made again (van der Tak, Ramos and Heule, "Reusing the
@@ -244,7 +253,8 @@ impl Searcher {
 
     #[inline]
     pub fn is_mode_change_due(&self) -> bool {
-        self.modes.is_due(self.order.is_stable(), self.conflicts, self.ticks)
+        self.policy == Policy::Boolean
+            && self.modes.is_due(self.order.is_stable(), self.conflicts, self.ticks)
     }
 
     pub fn change_mode(&mut self, formula: &mut Formula, context: &mut Context<'_>) {
@@ -257,7 +267,9 @@ impl Searcher {
 
     #[inline]
     pub fn is_rephasing_due(&self) -> bool {
-        self.order.is_stable() && self.phases.is_rephasing_due(self.conflicts)
+        self.policy == Policy::Boolean
+            && self.order.is_stable()
+            && self.phases.is_rephasing_due(self.conflicts)
     }
 
     #[inline]
@@ -273,13 +285,18 @@ impl Searcher {
         self.reducer.reduce(formula, proof, self.tiers(), self.conflicts);
     }
 
-    pub fn report(&self, stats: &mut Stats) {
+    pub fn report(&self, formula: &Formula, stats: &mut Stats) {
         stats.add("conflicts", self.conflicts);
         stats.add("decisions", self.decisions);
+        stats.add("propagations", formula.propagations);
         stats.add("restarts", self.restarts.count);
         stats.add("reductions", self.reducer.count);
+        stats.add("ticks", formula.ticks);
         stats.add("search-ticks", self.ticks);
-        stats.add("theory-conflicts", self.link.conflicts);
-        stats.add("theory-propagations", self.link.propagations);
+        if formula.has_atoms {
+            stats.add("theory-conflicts", self.link.conflicts);
+            stats.add("theory-propagations", self.link.propagations);
+            stats.add("theory-explanations", formula.explanations.count);
+        }
     }
 }

@@ -18,11 +18,11 @@ pub struct Queue {
 }
 
 impl Queue {
-    /// Puts new variables at the front, until there are `vars`.
+    /// Puts new variables at the front, the first of them foremost, until there are `vars`.
     pub fn grow(&mut self, vars: usize) {
         let known = self.stamps.len();
         self.stamps.grow(vars, 0);
-        for var in (known as u32..vars as u32).map(Var) {
+        for var in (known as u32..vars as u32).rev().map(Var) {
             self.push(var);
             self.cursor = self.stamps[var];
         }

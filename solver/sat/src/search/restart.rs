@@ -8,7 +8,6 @@ const FAST_WINDOW: f64 = 33.0;
 const SLOW_WINDOW: f64 = 1e5;
 /// Recent glues must exceed the usual ones by this factor.
 const MARGIN: f64 = 1.1;
-const LUBY_UNIT: u64 = 1024;
 /// The conflicts of the first focused stretch.
 const FIRST_STRETCH: u64 = 1000;
 
@@ -48,9 +47,9 @@ impl Restarts {
     }
 
     #[inline]
-    pub fn is_due(&self, stable: bool) -> bool {
+    pub fn is_due(&self, stable: bool, luby_unit: u64) -> bool {
         if stable {
-            self.conflicts_since >= LUBY_UNIT * self.luby.1
+            self.conflicts_since >= luby_unit * self.luby.1
         } else {
             self.conflicts_since >= u64::from((self.count + 10).ilog10())
                 && self.fast_glue.value >= MARGIN * self.slow_glue.value
