@@ -8,6 +8,7 @@
 use crate::Query;
 use probant_base::Lit;
 use probant_format::Term;
+use probant_format::smtlib::Assertion;
 use std::ops::Range;
 
 /// The engine is replaced once the time that its dead variables have cost, one unit per variable
@@ -86,22 +87,33 @@ impl Scopes {
         selectors
     }
 
-    /// The assertions that the engine does not hold yet. `terms` is the size of the term table.
-    pub fn new_groups(&self, query: &Query<'_>, terms: usize) -> Vec<Group> {
+    /// The deepest scope among `fresh` that, with those inside it, outweighs all that is beneath
+    /// it. Terms are numbered as they are read, so indices measure size.
+    fn hard_depth(&self, fresh: &[Assertion]) -> u32 {
+        let growth =
+            |assertions: &[Assertion]| newest(assertions).saturating_sub(self.counted_terms);
+        let total = growth(fresh);
+        let (mut depth, mut beneath) = (0, 0);
+        for scope in fresh.chunk_by(|a, b| a.depth == b.depth) {
+            if total - beneath >= self.live_terms + beneath {
+                depth = scope[0].depth;
+            }
+            beneath = beneath.max(growth(scope));
+        }
+        depth
+    }
+
+    /// The assertions that the engine does not hold yet.
+    pub fn new_groups(&self, query: &Query<'_>) -> Vec<Group> {
         let start = self.batches.last().map_or(0, |batch| batch.positions.end);
         let fresh = &query.assertions[start..];
-        let outermost = fresh.iter().take_while(|assertion| assertion.depth == 0);
-        let base = outermost.filter_map(|assertion| assertion.term).map(Term::index).max();
-        let base_growth = base.unwrap_or(0).saturating_sub(self.counted_terms);
-        let scoped_growth = (terms - self.counted_terms).saturating_sub(base_growth);
-        let outweighs = scoped_growth >= self.live_terms + base_growth;
-
+        let hard_depth = self.hard_depth(fresh);
         let mut groups: Vec<Group> = Vec::new();
         let mut joinable = None;
         for (position, assertion) in (start..).zip(fresh) {
             // An assertion that may have to appear in a core needs a selector of its own.
             let alone = query.track_named && assertion.name.is_some();
-            let hard = !alone && (assertion.depth == 0 || outweighs);
+            let hard = !alone && assertion.depth <= hard_depth;
             let kind = (!alone).then_some((hard, if hard { 0 } else { assertion.depth }));
             match groups.last_mut() {
                 Some(group) if kind.is_some() && kind == joinable => group.positions.end += 1,
@@ -121,9 +133,7 @@ impl Scopes {
         variables: usize,
     ) {
         let assertions = &query.assertions[positions.clone()];
-        let newest =
-            assertions.iter().filter_map(|assertion| assertion.term).map(Term::index).max();
-        let terms = newest.unwrap_or(0).saturating_sub(self.counted_terms);
+        let terms = newest(assertions).saturating_sub(self.counted_terms);
         self.counted_terms += terms;
         self.live_terms += terms;
         let last_serial = assertions[assertions.len() - 1].serial;
@@ -141,4 +151,9 @@ impl Scopes {
             self.live_terms += growth;
         }
     }
+}
+
+/// The largest index among the terms of `assertions`.
+fn newest(assertions: &[Assertion]) -> usize {
+    assertions.iter().filter_map(|assertion| assertion.term).map(Term::index).max().unwrap_or(0)
 }

@@ -65,7 +65,7 @@ impl Solver {
         for selector in self.scopes.drop_popped(query) {
             self.encoder.retire(selector.lit);
         }
-        let groups = self.scopes.new_groups(query, proof.terms.count());
+        let groups = self.scopes.new_groups(query);
         let brought_batch = !groups.is_empty();
         for group in groups {
             self.add_group(proof, query, group, stop).ok_or_else(|| search::stopped(stop))?;
