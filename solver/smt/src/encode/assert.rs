@@ -2,6 +2,7 @@
 
 use super::Encoder;
 use super::clauses::Equivalence;
+use super::conjunction::is_private;
 use super::gates::cases;
 use probant_base::{Lit, Proof, Rewrite};
 use probant_format::{ClauseId, Op, Sort, Term};
@@ -25,7 +26,7 @@ impl Encoder {
         if let Some(&lit) = self.assumptions.get(&term) {
             return lit;
         }
-        self.gates.flattener.count_uses(&proof.terms, simplified.to);
+        self.uses.count(&proof.terms, simplified.to);
         let lit = match self.literal(proof, simplified.to) {
             None => self.clauses.unlisted(term),
             Some(lit) if self.clauses.engine.term(lit) == term => lit,
@@ -44,14 +45,17 @@ impl Encoder {
     /// of the clause `¬guard ∨ fact`.
     pub fn assert(&mut self, proof: &mut Proof, mut facts: Vec<Fact>, guard: Option<Lit>) {
         for fact in &facts {
-            self.gates.flattener.count_uses(&proof.terms, fact.term);
+            self.uses.count(&proof.terms, fact.term);
+            if guard.is_none() {
+                self.binaries.observe(&proof.terms, *fact);
+            }
         }
         let unless = guard.map(|guard| !guard);
         let mut split = FxHashSet::default();
         facts.reverse();
         while let Some(Fact { term, id }) = facts.pop().filter(|_| !self.stopped) {
             let (op, args) = (proof.terms.op(term), proof.terms.args(term));
-            let private = self.gates.flattener.is_private(&self.clauses, term);
+            let private = is_private(&self.uses, &self.clauses, term);
             match op {
                 Op::And if !term.is_negated() => {
                     let count = if split.insert(term) { args.len() } else { 0 };
@@ -64,7 +68,7 @@ impl Encoder {
                 }
                 Op::And if private => {
                     let flattener = &mut self.gates.flattener;
-                    flattener.flatten(&proof.terms, &self.clauses, !term);
+                    flattener.flatten(&proof.terms, &self.uses, &self.clauses, !term);
                     let clause: Vec<Term> = flattener.leaves.iter().map(|&leaf| !leaf).collect();
                     let hints = &mut self.gates.proofs;
                     hints.clear();
@@ -83,6 +87,15 @@ impl Encoder {
                         self.add_clause(proof, unless, &cases[index], id);
                     }
                 }
+                Op::Le if private => match self.binaries.unfold(proof, term.positive()) {
+                    Some(found) => {
+                        let found = if term.is_negated() { found.negated() } else { found };
+                        self.uses.count(&proof.terms, found.to);
+                        let id = self.consequence(proof, unless, &[found.to], &[id, found.forward]);
+                        facts.push(Fact { term: found.to, id });
+                    }
+                    None => self.add_clause(proof, unless, &[term], id),
+                },
                 _ => self.add_clause(proof, unless, &[term], id),
             }
         }
@@ -103,8 +116,8 @@ impl Encoder {
 
     /// A second variable for a term that has a literal.
     pub(super) fn copy_of(&mut self, proof: &mut Proof, term: Term) -> Lit {
-        let same = proof.rup_later(&[term, !term], &[]);
-        self.clauses.copy(proof, term, Equivalence { to: term, forward: same, backward: same })
+        let same = Equivalence::identity(proof, term);
+        self.clauses.copy(proof, term, same)
     }
 
     /// Proves `clause`, with the term of `extra` if there is one, by unit propagation.

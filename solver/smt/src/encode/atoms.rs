@@ -33,11 +33,13 @@ impl Encoder {
                 self.clauses.fresh(term);
                 return None;
             }
-            self.gates.flattener.count_uses(&proof.terms, rewrite.to);
+            self.uses.count(&proof.terms, rewrite.to);
             return Some(Equivalence::from_rewrite(proof, term, rewrite));
         }
-        if let Some(lifted) = self.lifting.unfold(proof, term) {
-            return Some(lifted);
+        let lifted = self.lifting.unfold(proof, &mut self.uses, term);
+        if let Some(formula) = lifted.or_else(|| self.binaries.unfold(proof, term)) {
+            self.bypassing.extend((op == Op::Le).then_some(term));
+            return Some(formula);
         }
         if op == Op::Eq {
             return Some(unfold_equality(proof, term));

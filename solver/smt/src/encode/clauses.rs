@@ -31,6 +31,11 @@ pub(crate) struct Equivalence {
 }
 
 impl Equivalence {
+    pub fn identity(proof: &mut Proof, term: Term) -> Equivalence {
+        let either = proof.rup_later(&[term, !term], &[]);
+        Equivalence { to: term, forward: either, backward: either }
+    }
+
     pub fn from_rewrite(proof: &mut Proof, term: Term, rewrite: Rewrite) -> Equivalence {
         let forward = proof.implication(term, rewrite, false);
         Equivalence { to: rewrite.to, forward, backward: proof.implication(term, rewrite, true) }
@@ -194,6 +199,10 @@ impl Clauses {
     pub fn expose(&mut self, lit: Lit) {
         self.polarity.need(lit);
         self.engine.freeze(lit.var());
+    }
+
+    pub fn has_needed(&self) -> bool {
+        !self.polarity.newly_needed.is_empty()
     }
 
     pub fn take_needed(&mut self) -> Vec<Lit> {

@@ -3,8 +3,9 @@
 use super::Encoder;
 use super::clauses::{Clauses, Equivalence, TRUE};
 use super::gates::Key;
+use super::uses::Uses;
 use probant_base::{Lit, Proof};
-use probant_format::{ClauseId, Op, Sort, Term, Terms};
+use probant_format::{ClauseId, Op, Term, Terms};
 
 /// An argument of the root or of a conjunction flattened into it.
 #[derive(Clone, Copy)]
@@ -17,41 +18,21 @@ struct Edge {
 
 #[derive(Default)]
 pub(super) struct Flattener {
-    /// By term index: how many connectives have it as an argument, up to 2.
-    uses: Vec<u8>,
     /// The last flattening. Each of `leaves` has its edge in `edges`; parents precede children.
     pub leaves: Vec<Term>,
     edges: Vec<Edge>,
     inner: Vec<Edge>,
     pending: Vec<Edge>,
-    stack: Vec<Term>,
+}
+
+/// Whether `term` has one user and no literal.
+pub(super) fn is_private(uses: &Uses, clauses: &Clauses, term: Term) -> bool {
+    uses.of(term) == 1 && clauses.get(term).is_none()
 }
 
 impl Flattener {
-    /// Counts one use of `root`, and on its first use those of the connectives below it.
-    pub fn count_uses(&mut self, terms: &Terms, root: Term) {
-        self.uses.resize(terms.count(), 0);
-        self.stack.push(root);
-        while let Some(term) = self.stack.pop() {
-            let uses = &mut self.uses[term.index()];
-            *uses = (*uses + 1).min(2);
-            let args = terms.args(term);
-            if *uses == 1
-                && matches!(terms.op(term), Op::And | Op::Eq | Op::Ite)
-                && terms.sort(args[1]) == Sort::BOOL
-            {
-                self.stack.extend_from_slice(args);
-            }
-        }
-    }
-
-    /// Whether one connective at most uses `term`, and it has no literal.
-    pub fn is_private(&self, clauses: &Clauses, term: Term) -> bool {
-        self.uses.get(term.index()) == Some(&1) && clauses.get(term).is_none()
-    }
-
     /// Finds the leaves of a positive conjunction, left to right.
-    pub fn flatten(&mut self, terms: &Terms, clauses: &Clauses, root: Term) {
+    pub fn flatten(&mut self, terms: &Terms, uses: &Uses, clauses: &Clauses, root: Term) {
         self.leaves.clear();
         self.edges.clear();
         self.inner.clear();
@@ -63,7 +44,7 @@ impl Flattener {
             }
             let Some(edge) = self.pending.pop() else { return };
             let term = terms.args(edge.parent)[edge.index as usize];
-            if !term.is_negated() && terms.op(term) == Op::And && self.is_private(clauses, term) {
+            if !term.is_negated() && terms.op(term) == Op::And && is_private(uses, clauses, term) {
                 expand = Some((term, Some(self.inner.len() as u32)));
                 self.inner.push(edge);
             } else {
@@ -138,7 +119,7 @@ fn shape(clauses: &Clauses, leaves: &[Term], sorted: &mut Vec<(Lit, usize)>) -> 
 impl Encoder {
     pub(super) fn conjunction(&mut self, proof: &mut Proof, term: Term) -> Option<Equivalence> {
         let (gates, clauses) = (&mut self.gates, &mut self.clauses);
-        gates.flattener.flatten(&proof.terms, clauses, term);
+        gates.flattener.flatten(&proof.terms, &self.uses, clauses, term);
         let flat = &gates.flattener;
         if Encoder::postpone(&mut self.tasks, clauses, term, &flat.leaves) {
             return None;

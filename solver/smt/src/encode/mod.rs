@@ -6,12 +6,16 @@
 
 mod assert;
 mod atoms;
+mod binary;
+mod cases;
 mod clauses;
 mod conjunction;
+mod definitions;
 mod gates;
 mod lift;
 mod polarity;
 mod requests;
+mod uses;
 
 use crate::theories::Theories;
 use clauses::{Clauses, Equivalence};
@@ -40,12 +44,16 @@ pub(crate) struct Encoder {
     /// The declared Boolean constants that have a literal.
     pub propositions: Vec<Term>,
     gates: Gates,
+    uses: uses::Uses,
     lifting: lift::Lifting,
+    binaries: binary::Binaries,
     sharing: requests::Sharing,
     /// `distinct` atoms whose quadratic clause, for the case that they are false, is not added yet.
     open_distincts: Vec<Term>,
     /// Foreign subterms that have been given their meaning.
     defined: FxHashSet<Term>,
+    /// Inequalities that were replaced by Boolean formulas, so that arithmetic does not have them.
+    bypassing: FxHashSet<Term>,
     assumptions: FxHashMap<Term, Lit>,
     /// Whether any theory has an atom or a term.
     has_theory: bool,
@@ -64,10 +72,13 @@ impl Encoder {
             requests: Requests::default(),
             propositions: Vec::new(),
             gates: Gates::default(),
+            uses: uses::Uses::default(),
             lifting: lift::Lifting::default(),
+            binaries: binary::Binaries::default(),
             sharing: requests::Sharing::default(),
             open_distincts: Vec::new(),
             defined: FxHashSet::default(),
+            bypassing: FxHashSet::default(),
             assumptions: FxHashMap::default(),
             has_theory: false,
             tasks: Vec::new(),

@@ -1,10 +1,9 @@
 //! Serves the theories' requests: lemmas, splits, and subterms that belong to another theory.
 
 use super::Encoder;
-use super::atoms::weaken_equality;
 use super::clauses::Equivalence;
 use crate::theories::Owner;
-use probant_base::{Build, Lemma, Proof, Requests, is_application};
+use probant_base::{Lemma, Proof, Requests, is_application};
 use probant_format::{Op, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 
@@ -39,12 +38,14 @@ impl Encoder {
             added |= !lemmas.is_empty() || !foreign.is_empty();
             for Lemma { clause, id } in lemmas {
                 self.add_clause(proof, None, &clause, id);
+                clause.iter().for_each(|&term| self.insist(proof, term));
             }
             for term in splits {
                 if let Some(lit) = self.literal(proof, term) {
                     self.clauses.expose(lit);
                     self.clauses.expose(!lit);
                     self.clauses.engine.set_phase(lit);
+                    self.insist(proof, term);
                 }
             }
             for term in foreign {
@@ -58,7 +59,7 @@ impl Encoder {
                 break;
             }
         }
-        added || self.variables() > variables
+        added || self.variables() > variables || self.clauses.has_needed()
     }
 
     /// Collects what the theories have pending. Their lemmas only speed up the search.
@@ -84,41 +85,7 @@ impl Encoder {
             self.involve_theories();
             return self.theories.functions.add_term(proof, term, &mut self.requests);
         }
-        let count = match proof.terms.op(term) {
-            // The bit-blaster has its own multiplexers.
-            Op::Ite if proof.terms.width(term).is_some() => 0,
-            Op::Ite | Op::IntDiv | Op::ToInt => 2,
-            Op::Mod | Op::RealDiv => 1,
-            _ => 0,
-        };
-        for index in 0..count {
-            let lemma = proof.definition(term, index);
-            self.add_definition(proof, term, lemma);
-        }
-    }
-
-    /// Adds a defining clause. If it ends in an arithmetic equality, the two inequalities take its
-    /// place, and the equality gets a variable only if functions have a use for it.
-    fn add_definition(&mut self, proof: &mut Proof, term: Term, Lemma { mut clause, id }: Lemma) {
-        let last = clause.len() - 1;
-        let equality = clause[last];
-        let is_arithmetic =
-            proof.terms.op(equality) == Op::Eq && proof.terms.sort(term).is_arithmetic();
-        if !is_arithmetic || self.theories.functions.knows(term) {
-            self.add_clause(proof, None, &clause, id);
-        }
-        if !is_arithmetic {
-            return;
-        }
-        let mut sides = [0, 1].map(|side| proof.terms.args(equality)[side]);
-        sides[0] = self.lifting.shield(&mut proof.terms, sides[0]);
-        for side in 0..2 {
-            let bound = proof.terms.at_most(sides[side], sides[1 - side]);
-            clause[last] = bound;
-            let weaker = proof.defer(move |proof| weaken_equality(proof, equality, bound, side));
-            let id = proof.rup_later(&clause, &[id, weaker]);
-            self.add_clause(proof, None, &clause, id);
-        }
+        self.define(proof, term);
     }
 
     fn boolean_argument(&mut self, proof: &mut Proof, term: Term) {
@@ -152,22 +119,31 @@ impl Encoder {
                 sides
                     .for_each(|&side| self.sharing.waiting.entry(side).or_default().push(equality));
             } else if self.clauses.get(equality).is_some() && self.defined.insert(equality) {
-                self.share_equality(proof, equality);
+                self.hand_over(proof, equality, Owner::Functions);
             }
         }
     }
 
-    /// Gives functions a variable of their own for an equality that has a literal.
-    fn share_equality(&mut self, proof: &mut Proof, equality: Term) {
+    /// Makes sure that arithmetic hears of a requested inequality, or it would ask again.
+    fn insist(&mut self, proof: &mut Proof, term: Term) {
+        if !self.stopped && self.bypassing.remove(&term.positive()) {
+            self.hand_over(proof, term.positive(), Owner::Arith);
+        }
+    }
+
+    /// Gives a theory a variable of its own for an atom that has a literal already.
+    fn hand_over(&mut self, proof: &mut Proof, atom: Term, owner: Owner) {
         let lit = self.clauses.next_lit();
-        match self.offer(proof, equality, lit, Owner::Functions) {
+        match self.offer(proof, atom, lit, owner) {
             None => {
-                self.copy_of(proof, equality);
-                self.claim(lit, Owner::Functions);
+                self.clauses.unlisted(atom);
+                self.claim(lit, owner);
+                let same = Equivalence::identity(proof, atom);
+                self.clauses.tie(proof, lit, same);
             }
             Some(Equivalence { to, forward, backward }) => {
-                self.add_clause(proof, None, &[!equality, to], forward);
-                self.add_clause(proof, None, &[equality, !to], backward);
+                self.add_clause(proof, None, &[!atom, to], forward);
+                self.add_clause(proof, None, &[atom, !to], backward);
             }
         }
     }
