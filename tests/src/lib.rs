@@ -2,6 +2,8 @@
 //!
 //! The helpers here run the two programs as a user would.
 
+pub mod random_script;
+
 use std::ffi::OsStr;
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -9,3 +9,4 @@ mod hostile;
 #[cfg(unix)]
 mod interruptions;
 mod methods;
+mod random_scripts;
