@@ -125,6 +125,7 @@ impl Arith {
         if self.procedure == Procedure::Graph && crate::tune(21, 1) == 0 {
             return;
         }
+        self.linear.integers.hand_over(requests);
         self.atoms.flush(proof, &self.linear.simplex.variables, requests);
     }
 
@@ -239,6 +240,10 @@ impl Theory for Arith {
         }
         let token = implied.token & !FROM_GRAPH;
         self.graph.difference.explain(Implied { token, ..implied }, search)
+    }
+
+    fn has_requests(&self) -> bool {
+        self.linear.integers.has_requests()
     }
 
     fn phase(&self, atom: Var) -> Option<bool> {

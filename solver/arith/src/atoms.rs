@@ -96,15 +96,23 @@ struct Atom {
     limits: [Delta; 2],
     /// The Farkas multiplier that turns either literal into a bound with coefficient 1.
     weight: Rational,
-    variable: Variable,
     /// The literal and the term that state the upper bound.
     lit: Lit,
     term: Term,
 }
 
+/// The part of an atom that every assignment reads.
+#[derive(Clone, Copy)]
+struct Place {
+    variable: Variable,
+    /// Its position on the variable's ladder, once it is linked.
+    rung: u32,
+}
+
 #[derive(Default)]
 pub struct Atoms {
     atoms: Vec<Atom>,
+    places: Vec<Place>,
     /// By variable of the engine: what its positive literal says.
     by_var: Vec<Option<Bound>>,
     by_limit: HashTable<(u64, u32)>,
@@ -135,7 +143,19 @@ impl Atoms {
 
     #[inline]
     pub fn variable(&self, bound: Bound) -> Variable {
-        self.atom(bound).variable
+        self.places[(bound.0 >> 1) as usize].variable
+    }
+
+    /// The position of a linked atom on its ladder.
+    #[inline]
+    pub fn rung(&self, bound: Bound) -> usize {
+        self.places[(bound.0 >> 1) as usize].rung as usize
+    }
+
+    /// Whether `bound` is tighter than `other`, on the same side of the same variable. Both are linked.
+    #[inline]
+    pub fn is_tighter(&self, bound: Bound, other: Bound) -> bool {
+        self.rung(other).cmp(&self.rung(bound)) as i64 == bound.side().sign()
     }
 
     #[inline]
@@ -164,17 +184,19 @@ impl Atoms {
         self.ladders.get(variable.index()).map_or(&[], |ladder| ladder)
     }
 
-    /// The tightest bound among the atoms that follows from `limit` on this side of `variable`.
+    /// The tightest bound among some rungs of a ladder that follows from `limit` on this side.
     #[inline]
-    pub fn tightest_implied(&self, variable: Variable, side: Side, limit: &Delta) -> Option<Bound> {
-        let ladder = self.ladder(variable);
+    pub fn tightest_implied(&self, rungs: &[Bound], side: Side, limit: &Delta) -> Option<Bound> {
         match side {
             Side::Upper => {
-                ladder.get(ladder.partition_point(|&rung| self.limit(!rung) <= limit)).copied()
+                let is_open = |rung: &Bound| self.limit(!*rung) <= limit;
+                rungs.last().filter(|loosest| !is_open(loosest))?;
+                Some(rungs[rungs.partition_point(is_open)])
             }
             Side::Lower => {
-                let refuted = ladder.partition_point(|&rung| self.limit(rung) < limit);
-                refuted.checked_sub(1).map(|last| !ladder[last])
+                let is_refuted = |rung: &Bound| self.limit(*rung) < limit;
+                rungs.first().filter(|loosest| is_refuted(loosest))?;
+                Some(!rungs[rungs.partition_point(is_refuted) - 1])
             }
         }
     }
@@ -205,13 +227,13 @@ impl Atoms {
         };
         let (upper_lit, upper_term) = (lit.negated_if(flipped), term.negated_if(flipped));
         let weight = scale.abs().recip();
-        let atom = Atom { limits, weight, variable, lit: upper_lit, term: upper_term };
+        let atom = Atom { limits, weight, lit: upper_lit, term: upper_term };
         let side = if flipped { Side::Lower } else { Side::Upper };
 
         let hash = FxBuildHasher.hash_one((variable, &atom.limits[0]));
         let same = |&(_, known): &(u64, u32)| {
-            let known = &self.atoms[known as usize];
-            known.variable == variable && known.limits[0] == atom.limits[0]
+            self.places[known as usize].variable == variable
+                && self.atoms[known as usize].limits[0] == atom.limits[0]
         };
         if let Some(&(_, known)) = self.by_limit.find(hash, same) {
             let known = Bound::new(known, side);
@@ -221,6 +243,7 @@ impl Atoms {
         let number = self.atoms.len() as u32;
         self.by_limit.insert_unique(hash, (hash, number), |&(hash, _)| hash);
         self.atoms.push(atom);
+        self.places.push(Place { variable, rung: 0 });
         self.name(lit.var(), Bound::new(number, if lit.is_negated() { !side } else { side }));
         None
     }
@@ -253,7 +276,11 @@ impl Atoms {
                     requests.lemmas.push(self.link(proof, bound, above));
                 }
             }
-            self.ladders[variable.index()].insert(rung, bound);
+            let ladder = &mut self.ladders[variable.index()];
+            ladder.insert(rung, bound);
+            for (rung, moved) in (rung as u32..).zip(&ladder[rung..]) {
+                self.places[(moved.0 >> 1) as usize].rung = rung;
+            }
         }
         self.linked = self.atoms.len();
     }

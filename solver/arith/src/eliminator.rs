@@ -132,7 +132,7 @@ impl Assignment<'_> {
 
     /// The bounds and the unknowns that chains of shared unknowns link to `seeds`.
     fn connected_to(&self, seeds: &[Variable]) -> (Vec<Bound>, Vec<Variable>) {
-        let mut parents: Vec<Variable> = self.variables.all().collect();
+        let mut parents: Vec<Variable> = self.variables.starting_at(0).collect();
         let root = |parents: &mut [Variable], mut variable: Variable| {
             while parents[variable.index()] != variable {
                 parents[variable.index()] = parents[parents[variable.index()].index()];

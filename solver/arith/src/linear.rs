@@ -3,18 +3,18 @@
 //! Invariant: whenever `propagate` has succeeded without being stopped, the simplex holds a
 //! solution over the reals of every literal delivered so far.
 
-use crate::atoms::{Atoms, Bound, Side};
+use crate::atoms::{Atoms, Bound};
 use crate::integer::Integers;
 use crate::simplex::{Farkas, Outcome, Propagator, Simplex, Time};
 use crate::variables::Variable;
 use probant_base::{Conflict, Implied, Lemma, Lit, Proof, Requests, Search, Stats, Var};
-use probant_format::{ClauseId, Term};
+use probant_format::ClauseId;
 use probant_number::{Delta, Rational};
 
 pub struct Linear {
     pub simplex: Simplex,
     propagator: Propagator,
-    integers: Integers,
+    pub integers: Integers,
     farkas: Farkas,
     /// When each decision level opened.
     levels: Vec<Time>,
@@ -63,12 +63,20 @@ impl Linear {
     ) -> Result<(), Conflict> {
         self.simplex.grow();
         let start = self.simplex.bounds.now();
-        let bounds = assigned.iter().filter_map(|&lit| atoms.bound(lit));
-        if !self.accept(atoms, bounds) {
+        let mut is_consistent = true;
+        for bound in assigned.iter().filter_map(|&lit| atoms.bound(lit)) {
+            let current = self.simplex.bounds.reason(atoms.variable(bound), bound.side());
+            if current.is_none_or(|current| atoms.is_tighter(bound, current)) {
+                is_consistent = is_consistent && self.restrict(atoms, bound);
+            }
+        }
+        if !is_consistent || !self.solve() {
+            self.integers.note_conflict(start);
             let solver = (atoms, &self.simplex.bounds);
             return Err(Conflict(self.farkas.conclude(solver, search.proof, search.lemma)));
         }
-        if crate::tune(2, 1) == 1 {
+        self.integers.scout(&mut self.simplex, atoms, search.proof);
+        if self.simplex.bounds.now() > start && self.propagator.is_worthwhile(&self.simplex) {
             self.propagator.run(&self.simplex, atoms, start, search);
         }
         Ok(())
@@ -78,7 +86,10 @@ impl Linear {
     pub fn adopt(&mut self, atoms: &Atoms, literals: &[Lit]) {
         if !literals.is_empty() {
             self.simplex.grow();
-            self.accept(atoms, literals.iter().filter_map(|&lit| atoms.bound(lit)));
+            for bound in literals.iter().filter_map(|&lit| atoms.bound(lit)) {
+                self.restrict(atoms, bound);
+            }
+            self.solve();
         }
     }
 
@@ -94,18 +105,24 @@ impl Linear {
         unknowns.iter().copied().filter(is_fractional).collect()
     }
 
-    /// Adds bounds and solves. Returns false with the reason in `farkas` if there is no solution.
-    fn accept(&mut self, atoms: &Atoms, bounds: impl Iterator<Item = Bound>) -> bool {
-        for bound in bounds {
-            let target = (atoms.variable(bound), bound.side());
-            if let Err(opposite) = self.simplex.restrict(target, atoms.limit(bound), bound) {
-                self.farkas.start(Delta::ZERO);
-                self.farkas.assume(bound, Rational::ONE);
-                self.farkas.assume(opposite, Rational::ONE);
-                return false;
-            }
-        }
-        let Outcome::Infeasible(variable, side) = self.simplex.solve() else { return true };
+    /// Returns false, with the reason in `farkas`, if `bound` crosses the opposite one.
+    #[inline]
+    fn restrict(&mut self, atoms: &Atoms, bound: Bound) -> bool {
+        let target = (atoms.variable(bound), bound.side());
+        let Err(opposite) = self.simplex.restrict(target, atoms.limit(bound), bound) else {
+            return true;
+        };
+        self.farkas.start(Delta::ZERO);
+        self.farkas.assume(bound, Rational::ONE);
+        self.farkas.assume(opposite, Rational::ONE);
+        false
+    }
+
+    /// Returns false, with the reason in `farkas`, if there is no solution.
+    fn solve(&mut self) -> bool {
+        let Outcome::Infeasible(variable, side) = self.simplex.repair(u64::MAX) else {
+            return true;
+        };
         self.conflicts += 1;
         self.simplex.blame(variable, side, &mut self.farkas);
         false
@@ -120,25 +137,12 @@ impl Linear {
     pub fn phase(&self, atoms: &Atoms, atom: Var) -> Option<bool> {
         let bound = atoms.bound(atom.positive())?;
         let variable = atoms.variable(bound);
-        if !self.simplex.knows(variable) || crate::tune(3, 1) == 0 {
+        if !self.simplex.knows(variable) {
             return None;
         }
         let value = self.simplex.value(variable);
         let holds = |bound: Bound| !bound.side().exceeds(&value, atoms.limit(bound));
         if holds(bound) { Some(true) } else { holds(!bound).then_some(false) }
-    }
-
-    /// Whether the search for integers seems not to converge. It says so at doubling intervals.
-    pub fn is_stalled(&mut self) -> bool {
-        self.integers.is_stalled()
-    }
-
-    /// The literals behind the tightest bounds, which imply all the others delivered.
-    pub fn literals(&self, atoms: &Atoms) -> Vec<Term> {
-        let bounds = &self.simplex.bounds;
-        let limits = |variable| Side::BOTH.map(|side| bounds.get(variable, side));
-        let known = self.simplex.variables.all().filter(|&variable| self.simplex.knows(variable));
-        known.flat_map(limits).flatten().map(|limit| atoms.term(limit.reason)).collect()
     }
 
     /// With every atom assigned: finds integer values, or requests what excludes the solution.
@@ -149,7 +153,7 @@ impl Linear {
         requests: &mut Requests,
     ) -> Result<(), String> {
         self.simplex.grow();
-        if !self.accept(atoms, std::iter::empty()) {
+        if !self.solve() {
             let mut lemma = Vec::new();
             let id = self.farkas.conclude((atoms, &self.simplex.bounds), proof, &mut lemma);
             let terms = lemma.iter().filter_map(|&lit| Some(atoms.term(atoms.bound(lit)?)));

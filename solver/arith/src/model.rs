@@ -102,7 +102,6 @@ impl Valuation {
                 break;
             }
         }
-        simplex.commit();
     }
 
     /// Chooses δ so that all bounds hold and shared terms that differ still do.

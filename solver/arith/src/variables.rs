@@ -49,8 +49,9 @@ impl Variables {
         self.entries.len()
     }
 
-    pub fn all(&self) -> impl Iterator<Item = Variable> + use<> {
-        (0..self.entries.len() as u32).map(Variable)
+    /// The variables from number `first` on.
+    pub fn starting_at(&self, first: usize) -> impl Iterator<Item = Variable> + use<> {
+        (first as u32..self.entries.len() as u32).map(Variable)
     }
 
     pub fn unknowns(&self) -> &[Variable] {

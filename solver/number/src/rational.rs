@@ -253,13 +253,16 @@ impl Rational {
         }
         match &other.0 {
             Small(..) => self.general_sum(&other.negation()),
-            Big(value) => (&*self.big() - &**value).into(),
+            Big(value) => match (self.whole(), other.whole()) {
+                (Some(a), Some(b)) => (&*a - &*b).into(),
+                _ => (&*self.big() - &**value).into(),
+            },
         }
     }
 
     fn general_sum(&self, other: &Rational) -> Rational {
         let (Some((a, b)), Some((c, d))) = (self.to_parts(), other.to_parts()) else {
-            return (&*self.big() + &*other.big()).into();
+            return self.big_sum(other);
         };
         let common = if b == d { b } else { signed_gcd(b, d) };
         if common == 1 {
@@ -291,8 +294,11 @@ impl Rational {
 
     fn general_product(&self, other: &Rational) -> Rational {
         let (Some((a, b)), Some((c, d))) = (self.to_parts(), other.to_parts()) else {
-            return (&*self.big() * &*other.big()).into();
+            return self.big_product(other);
         };
+        if (a.abs(), b) == (1, 1) || (c.abs(), d) == (1, 1) {
+            return Rational::reduced((a * c).into(), (b * d).into());
+        }
         let cancel = |top: i64, bottom: i64| match signed_gcd(top, bottom) {
             1 => (top, bottom),
             common => (top / common, bottom / common),
@@ -305,6 +311,7 @@ impl Rational {
     pub(crate) fn quotient(&self, other: &Rational) -> Rational {
         match &other.0 {
             Small(1, UNIT) => self.clone(),
+            Small(-1, UNIT) => self.negation(),
             Small(..) => self.general_product(&other.recip()),
             Big(value) => (&*self.big() / &**value).into(),
         }
@@ -318,8 +325,20 @@ impl Rational {
             && result != i64::MIN
         {
             *sum = result;
-        } else if !a.is_zero() && !b.is_zero() {
-            *self = self.general_sum(&a.general_product(b));
+        } else {
+            self.add_general_product(a, b);
+        }
+    }
+
+    fn add_general_product(&mut self, a: &Rational, b: &Rational) {
+        match a.to_i64() {
+            _ if b.is_zero() => {}
+            Some(0) => {}
+            Some(1) if self.is_zero() => *self = b.clone(),
+            Some(1) => *self = self.general_sum(b),
+            Some(-1) => *self = self.difference(b),
+            _ if self.is_zero() => *self = a.general_product(b),
+            _ => *self = self.general_sum(&a.general_product(b)),
         }
     }
 
@@ -371,9 +390,36 @@ impl Rational {
         self.quotient(&self.gcd(other)).product(other).abs()
     }
 
+    /// The value, if it is an integer. Big integers are spared the gcds of big rationals.
+    fn whole(&self) -> Option<Cow<'_, IBig>> {
+        match &self.0 {
+            Small(top, bottom) => (*bottom == UNIT).then(|| Cow::Owned(IBig::from(*top))),
+            Big(value) => value.is_int().then(|| Cow::Borrowed(value.numerator())),
+        }
+    }
+
+    #[cold]
+    fn big_sum(&self, other: &Rational) -> Rational {
+        match (self.whole(), other.whole()) {
+            (Some(a), Some(b)) => (&*a + &*b).into(),
+            _ => (&*self.big() + &*other.big()).into(),
+        }
+    }
+
+    #[cold]
+    fn big_product(&self, other: &Rational) -> Rational {
+        match (self.whole(), other.whole()) {
+            (Some(a), Some(b)) => (&*a * &*b).into(),
+            _ => (&*self.big() * &*other.big()).into(),
+        }
+    }
+
     #[cold]
     fn compare_big(&self, other: &Rational) -> Ordering {
-        self.signum().cmp(&other.signum()).then_with(|| self.big().cmp(&other.big()))
+        self.signum().cmp(&other.signum()).then_with(|| match (self.whole(), other.whole()) {
+            (Some(a), Some(b)) => a.cmp(&b),
+            _ => self.big().cmp(&other.big()),
+        })
     }
 }
 

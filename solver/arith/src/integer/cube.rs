@@ -2,27 +2,24 @@
 //! (2016), in the coordinates of a lattice: if the bounds still have a solution when each is drawn
 //! in by what rounding can change, then rounding that solution gives an integer one.
 
-use super::lattice::{Lattice, content};
+use super::lattice::{Lattice, Steps, content};
 use crate::atoms::{Bound, Side};
 use crate::simplex::{Outcome, Simplex};
 use crate::variables::Variable;
 use probant_number::{Delta, Rational};
 
-/// Moves the solution to the centre of a cube, and returns the steps that round it. Spends about
-/// `ticks` at most, and leaves the solution as it was if there is no such cube.
-pub fn test(
-    simplex: &mut Simplex,
-    lattice: &Lattice,
-    ticks: u64,
-) -> Option<Vec<(Variable, Delta)>> {
+/// The steps from the solution to the rounded centre of a cube, if one is found with about `ticks`
+/// of effort. The solution stays as it is.
+pub fn test(simplex: &mut Simplex, lattice: &Lattice, ticks: u64) -> Option<Steps> {
     let start = simplex.bounds.now();
+    let unknowns = simplex.variables.unknowns().to_vec();
+    let origin: Vec<Delta> = unknowns.iter().map(|&it| simplex.stored(it).clone()).collect();
     let fits = draw_in(simplex, lattice).is_ok() && simplex.repair(ticks) == Outcome::Feasible;
-    let steps = if fits { lattice.round(simplex) } else { None };
-    if steps.is_some() {
-        simplex.commit();
-    }
+    let point = fits.then(|| lattice.nearest(simplex));
     simplex.undo(start);
-    steps
+    let back = |(&unknown, value): (&Variable, &Delta)| (unknown, value - simplex.stored(unknown));
+    simplex.jump(&unknowns.iter().zip(&origin).map(back).collect::<Steps>());
+    lattice.steps_to(simplex, &point?)
 }
 
 fn draw_in(simplex: &mut Simplex, lattice: &Lattice) -> Result<(), Bound> {

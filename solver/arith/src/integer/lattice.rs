@@ -19,6 +19,9 @@ use std::cmp::Reverse;
 /// How fast a variable changes along each column that moves it.
 pub type Rates = Vec<(Slot, Rational)>;
 
+/// How far to move each of some unknowns.
+pub type Steps = Vec<(Variable, Delta)>;
+
 /// Unknowns that are not fixed, and the bounded slacks that connect them.
 #[derive(Default)]
 pub struct Component {
@@ -48,6 +51,13 @@ impl Component {
         component.unknowns.sort_unstable();
         component.slacks.sort_unstable();
         component
+    }
+
+    /// Takes the fixed slacks, and the fixed unknowns of all slacks, out of the basis.
+    pub fn anchor(&self, simplex: &mut Simplex) {
+        let sums = self.slacks.iter().flat_map(|&slack| simplex.variables.sum(slack));
+        let members: Vec<Variable> = sums.map(|(unknown, _)| *unknown).collect();
+        simplex.anchor(members.into_iter().chain(self.slacks.iter().copied()));
     }
 }
 
@@ -86,7 +96,7 @@ impl Lattice {
 
     /// The integer combination with these factors for the coordinates.
     pub fn combination(&self, factors: impl Iterator<Item = (Slot, Rational)>) -> Sum {
-        combine(factors.map(|(column, factor)| (factor, &self.coordinates[column as usize])))
+        combine(factors.map(|(column, factor)| (factor, &self.coordinates[column as usize][..])))
     }
 
     /// Changes to the basis in which the old column `j` has the rates `old_by_new[j]`, and the new
@@ -108,11 +118,7 @@ impl Lattice {
     }
 
     /// The steps of the unknowns to the point with these coordinates, if it is within all bounds.
-    pub fn steps_to(
-        &self,
-        simplex: &Simplex,
-        point: &[Rational],
-    ) -> Option<Vec<(Variable, Delta)>> {
+    pub fn steps_to(&self, simplex: &Simplex, point: &[Rational]) -> Option<Steps> {
         let distance = |(coordinate, target): (&Sum, &Rational)| {
             &Delta::from(target.clone()) - &simplex.evaluate(coordinate)
         };
@@ -133,35 +139,9 @@ impl Lattice {
         Some(steps)
     }
 
-    /// The steps to the point whose coordinates are nearest to the solution's.
-    pub fn round(&self, simplex: &Simplex) -> Option<Vec<(Variable, Delta)>> {
-        let nearest = |coordinate: &Sum| simplex.evaluate(coordinate).real.round();
-        self.steps_to(simplex, &self.coordinates.iter().map(nearest).collect::<Vec<_>>())
-    }
-
-    /// Bound tightening modulo the equations: for each integer variable that lies between a bound
-    /// and the last value that the lattice offers before it, the combination that shows this.
-    pub fn tightenings(&self, simplex: &Simplex) -> Vec<Sum> {
-        let mut found = Vec::new();
-        for (variable, rates) in self.rows.iter().filter(|row| simplex.variables.is_integer(row.0))
-        {
-            let stride = content(rates);
-            if stride.is_one() {
-                continue;
-            }
-            let sum =
-                self.combination(rates.iter().map(|(column, rate)| (*column, rate / &stride)));
-            let level = simplex.evaluate(&sum);
-            let is_cut_off = |rounded: Rational| {
-                let mut value = simplex.value(*variable).into_owned();
-                value.add_product(&stride, &(&Delta::from(rounded) - &level));
-                simplex.bounds.violated(*variable, &value).is_some()
-            };
-            if is_cut_off(level.floor()) || is_cut_off(level.ceil()) {
-                found.push(sum);
-            }
-        }
-        found
+    /// The whole coordinates that are nearest to the solution's.
+    pub fn nearest(&self, simplex: &Simplex) -> Vec<Rational> {
+        self.coordinates.iter().map(|it| simplex.evaluate(it).real.round()).collect()
     }
 }
 
@@ -170,7 +150,7 @@ pub fn content(rates: &Rates) -> Rational {
     rates.iter().fold(Rational::ZERO, |common, (_, rate)| common.gcd(rate))
 }
 
-fn combine<'a>(parts: impl Iterator<Item = (Rational, &'a Sum)>) -> Sum {
+pub fn combine<'a>(parts: impl Iterator<Item = (Rational, &'a [(Variable, Rational)])>) -> Sum {
     let mut total = Sum::new();
     for (factor, sum) in parts {
         total.extend(sum.iter().map(|(unknown, value)| (*unknown, value * &factor)));
@@ -257,7 +237,7 @@ impl<'a> Solver<'a> {
             !rate.is_zero()
         });
         let part = |(slot, quotient): &(Slot, Rational)| {
-            (quotient.clone(), &self.coordinates[*slot as usize])
+            (quotient.clone(), &self.coordinates[*slot as usize][..])
         };
         self.coordinates[least as usize] = combine(quotients.iter().map(part));
         self.tableau.ticks += 4 * self.coordinates[least as usize].len() as u64;

@@ -13,15 +13,20 @@ mod lattice;
 mod matrix;
 mod patch;
 mod shape;
+mod split;
 mod survey;
+mod tighten;
 
 use crate::atoms::Atoms;
-use crate::simplex::Simplex;
-use crate::variables::{Sum, Variable};
+use crate::simplex::{Simplex, Time};
+use crate::variables::Variable;
 use cut::Cut;
 use probant_base::{Proof, Requests, Stats};
+use probant_format::Term;
 use probant_number::{Delta, Rational};
-use survey::Survey;
+use rustc_hash::FxHashSet;
+use split::Split;
+use survey::{Findings, Survey};
 
 /// Cuts are tried at every so many checks.
 const CUT_PERIOD: u64 = 4;
@@ -30,8 +35,6 @@ const CUTS_PER_CHECK: usize = 2;
 const CUT_CANDIDATES: usize = 8;
 /// Cuts with larger coefficients slow the simplex down by more than they help.
 const CUT_COEFFICIENT: i64 = 1 << 10;
-/// The splits after which the search first counts as stalled.
-const PATIENCE: u64 = 2000;
 
 pub struct Integers {
     survey: Survey,
@@ -43,8 +46,12 @@ pub struct Integers {
     patches: u64,
     patch_ticks: u64,
     gcd_conflicts: u64,
-    /// The splits after which the search next counts as stalled.
-    patience: u64,
+    conflicts: u64,
+    depth: Time,
+    next_scout: u64,
+    interval: u64,
+    seen: FxHashSet<Term>,
+    scouted: Requests,
 }
 
 fn is_fractional(simplex: &Simplex, unknown: Variable) -> bool {
@@ -67,7 +74,12 @@ impl Integers {
             patches: 0,
             patch_ticks: 0,
             gcd_conflicts: 0,
-            patience: PATIENCE,
+            conflicts: 0,
+            depth: 0,
+            next_scout: 16,
+            interval: 8,
+            seen: FxHashSet::default(),
+            scouted: Requests::default(),
         }
     }
 
@@ -80,16 +92,6 @@ impl Integers {
             stats.add("integer-gcd-conflicts", self.gcd_conflicts);
             self.survey.report(stats);
         }
-    }
-
-    /// Whether splitting has gone on so long that a complete method should have a try. Each time
-    /// this says so, it waits twice as long.
-    pub fn is_stalled(&mut self) -> bool {
-        let is_stalled = self.splits >= self.patience;
-        if is_stalled {
-            self.patience = 2 * self.splits;
-        }
-        is_stalled
     }
 
     /// Makes the solution integral, or requests a split or a cut that excludes it. Returns `None`
@@ -115,7 +117,12 @@ impl Integers {
         }
         let mut directions = self.survey.known_direction(simplex);
         if self.survey.is_due(simplex, self.checks, directions.is_empty()) {
-            directions = self.survey.run(simplex, &open, &mut self.random);
+            let findings = self.survey.run(simplex, &open, &mut self.random);
+            if !findings.gaps.is_empty() {
+                request(findings, simplex, atoms, proof, requests);
+                return Some(());
+            }
+            directions = findings.splits;
             open.retain(|&unknown| is_fractional(simplex, unknown));
         }
         if open.is_empty() {
@@ -127,11 +134,11 @@ impl Integers {
                 self.cuts += cuts.len() as u64;
                 requests.lemmas.extend(cuts.iter().map(|cut| cut.prove(simplex, atoms, proof)));
             }
-            directions.push(vec![(self.narrowest(simplex, &open), Rational::ONE)]);
+            let direction = vec![(self.narrowest(simplex, &open), Rational::ONE)];
+            directions.push(Split::at_solution(simplex, direction));
         }
-        for direction in &directions {
-            self.split(simplex, direction, proof, requests);
-        }
+        self.splits += directions.len() as u64;
+        requests.splits.extend(directions.iter().map(|it| it.literal(simplex, &mut proof.terms)));
         Some(())
     }
 
@@ -148,7 +155,6 @@ impl Integers {
                 self.patch_ticks += simplex.tableau.ticks - before;
             }
         }
-        simplex.commit();
     }
 
     fn best_cuts(&mut self, simplex: &Simplex, open: &mut [Variable]) -> Vec<Cut> {
@@ -171,23 +177,51 @@ impl Integers {
         open.iter().copied().min_by_key(key).expect("some unknown is fractional")
     }
 
-    /// Requests `direction ≤ ⌊value⌋`, to be tried on the side of the nearer integer first. If the
-    /// value is whole, requests both halves of that equation.
-    fn split(&mut self, simplex: &Simplex, direction: &Sum, proof: &mut Proof, to: &mut Requests) {
-        self.splits += 1;
-        let value = simplex.evaluate(direction);
-        let floor = value.floor();
-        let form = simplex.variables.form(direction, -&floor);
-        let is_unbounded =
-            matches!(direction[..], [(only, _)] if simplex.bounds.range(only).is_none());
-        // Going towards zero keeps an unbounded unknown from running away.
-        let goes_up = if is_unbounded { floor.is_negative() } else { value.real.round() > floor };
-        if value.is_integer() {
-            to.splits.push(form.at_least_zero(&mut proof.terms));
-        }
-        to.splits
-            .push(form.at_most_zero(&mut proof.terms).negated_if(goes_up && !value.is_integer()));
+    #[inline]
+    pub fn note_conflict(&mut self, depth: Time) {
+        self.conflicts += 1;
+        self.depth = depth;
     }
+
+    #[inline]
+    pub fn scout(&mut self, simplex: &mut Simplex, atoms: &Atoms, proof: &mut Proof) {
+        if self.conflicts >= self.next_scout
+            && simplex.bounds.now() >= self.depth
+            && simplex.is_solved()
+            && crate::tune(12, 1) == 1
+        {
+            let mut findings = self.survey.scout(simplex, &fractional(simplex));
+            let mut is_new =
+                |split: &Split| self.seen.insert(split.literal(simplex, &mut proof.terms));
+            findings.splits.retain(&mut is_new);
+            findings.gaps.retain(|gap| is_new(gap.split()));
+            let is_fruitless = findings.splits.is_empty() && findings.gaps.is_empty();
+            request(findings, simplex, atoms, proof, &mut self.scouted);
+            self.interval = if is_fruitless { self.interval * 3 / 2 } else { self.interval + 2 };
+            self.next_scout = self.conflicts + self.interval;
+        }
+    }
+
+    pub fn has_requests(&self) -> bool {
+        !self.scouted.is_empty()
+    }
+
+    pub fn hand_over(&mut self, requests: &mut Requests) {
+        requests.lemmas.append(&mut self.scouted.lemmas);
+        requests.splits.append(&mut self.scouted.splits);
+    }
+}
+
+fn request(
+    found: Findings,
+    simplex: &Simplex,
+    atoms: &Atoms,
+    proof: &mut Proof,
+    to: &mut Requests,
+) {
+    to.lemmas.extend(found.gaps.iter().map(|gap| gap.prove(simplex, atoms, proof)));
+    let splits = found.splits.iter().chain(found.gaps.iter().map(|gap| gap.split()));
+    to.splits.extend(splits.map(|split| split.literal(simplex, &mut proof.terms)));
 }
 
 /// Moves each non-basic integer variable to a whole value, and solves again.
@@ -201,6 +235,6 @@ fn round_non_basic(simplex: &mut Simplex) -> Option<()> {
             simplex.shift(slot, &step);
         }
     }
-    simplex.solve();
+    simplex.repair(u64::MAX);
     simplex.is_solved().then_some(())
 }

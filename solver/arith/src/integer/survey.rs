@@ -4,13 +4,14 @@
 //! A survey costs far more than a split, so its directions are kept and used again, and surveys
 //! get a bounded share of all effort.
 
-use super::lattice::{Component, Lattice};
+use super::lattice::{Component, Lattice, Steps};
 use super::shape::Shape;
+use super::split::Split;
+use super::tighten::{Gap, refutation};
 use super::{cube, is_fractional};
 use crate::simplex::Simplex;
 use crate::variables::{Sum, Variable};
 use probant_base::Stats;
-use probant_number::Delta;
 
 /// The most columns whose shape is measured; the cost is cubic.
 const DENSE_COLUMNS: usize = 160;
@@ -21,7 +22,18 @@ const UNBOUNDED: f64 = 0.01;
 const REDUCTION_TICKS: u64 = 20_000_000;
 const FREE_TICKS: u64 = 2_000_000;
 
-type Steps = Vec<(Variable, Delta)>;
+/// What excludes a solution.
+#[derive(Default)]
+pub struct Findings {
+    pub splits: Vec<Split>,
+    pub gaps: Vec<Gap>,
+}
+
+impl From<Vec<Split>> for Findings {
+    fn from(splits: Vec<Split>) -> Findings {
+        Findings { splits, gaps: Vec::new() }
+    }
+}
 
 #[derive(Default)]
 pub struct Survey {
@@ -48,9 +60,43 @@ impl Survey {
     }
 
     /// The thinnest of the kept directions in which the solution is fractional, if there is one.
-    pub fn known_direction(&self, simplex: &Simplex) -> Vec<Sum> {
+    pub fn known_direction(&self, simplex: &Simplex) -> Vec<Split> {
         let is_open = |direction: &&Sum| !simplex.evaluate(direction).is_integer();
-        self.directions.iter().find(is_open).cloned().into_iter().collect()
+        let direction = self.directions.iter().find(is_open);
+        direction.map(|it| Split::at_solution(simplex, it.clone())).into_iter().collect()
+    }
+
+    /// Looks at the equations alone, for gaps and contradictions.
+    pub fn scout(&mut self, simplex: &mut Simplex, open: &[Variable]) -> Findings {
+        let mut seen = vec![false; simplex.variables.count()];
+        let mut findings = Findings::default();
+        for &unknown in open {
+            if !seen[unknown.index()] {
+                let component = Component::of(simplex, unknown, &mut seen);
+                match Lattice::of(simplex, &component) {
+                    Ok(lattice) => {
+                        let gaps = Gap::find(simplex, &lattice);
+                        findings.gaps.extend(self.reduce(simplex, &component, gaps));
+                    }
+                    Err(sum) => findings.splits.push(refutation(simplex, &component, sum)),
+                }
+            }
+        }
+        findings
+    }
+
+    fn reduce(
+        &mut self,
+        simplex: &mut Simplex,
+        component: &Component,
+        mut gaps: Vec<Gap>,
+    ) -> Vec<Gap> {
+        if !gaps.is_empty() {
+            component.anchor(simplex);
+            gaps.iter_mut().for_each(|gap| gap.reduce(simplex));
+            self.tightenings += gaps.len() as u64;
+        }
+        gaps
     }
 
     pub fn is_due(&self, simplex: &Simplex, checks: u64, lacks_direction: bool) -> bool {
@@ -67,11 +113,11 @@ impl Survey {
         simplex: &mut Simplex,
         open: &[Variable],
         random: &mut fastrand::Rng,
-    ) -> Vec<Sum> {
+    ) -> Findings {
         self.count += 1;
         self.next_check += self.count * crate::tune(8, 4) as u64;
         let mut seen = vec![false; simplex.variables.count()];
-        let (mut steps, mut splits) = (Steps::new(), Vec::new());
+        let (mut steps, mut splits) = (Steps::new(), Findings::default());
         for &unknown in open {
             if seen[unknown.index()] || !is_fractional(simplex, unknown) {
                 continue;
@@ -95,36 +141,58 @@ impl Survey {
         simplex: &mut Simplex,
         component: &Component,
         random: &mut fastrand::Rng,
-    ) -> Result<Steps, Vec<Sum>> {
+    ) -> Result<Steps, Findings> {
         self.ticks += 32 * (component.unknowns.len() + component.slacks.len()) as u64;
         let mut lattice = Lattice::of(simplex, component).map_err(|coordinate| {
             self.equation_conflicts += 1;
-            vec![coordinate]
+            vec![refutation(simplex, component, coordinate)]
         })?;
-        let outcome = self.explore(simplex, &mut lattice, random);
+        let outcome = self.explore(simplex, component, &mut lattice, random);
         self.ticks += lattice.ticks;
+        if crate::tune(15, 0) == 1 {
+            eprintln!(
+                "survey n={} m={} d={} ticks={} {:?}",
+                component.unknowns.len(),
+                component.slacks.len(),
+                lattice.coordinates.len(),
+                self.ticks,
+                outcome.as_ref().map(|_| ()).map_err(|f| (
+                    f.gaps.len(),
+                    f.splits
+                        .iter()
+                        .map(|s| (s.direction.clone(), s.floor.clone()))
+                        .collect::<Vec<_>>()
+                ))
+            );
+        }
         outcome
     }
 
     fn explore(
         &mut self,
         simplex: &mut Simplex,
+        component: &Component,
         lattice: &mut Lattice,
         random: &mut fastrand::Rng,
-    ) -> Result<Steps, Vec<Sum>> {
-        if let Some(steps) = lattice.round(simplex) {
+    ) -> Result<Steps, Findings> {
+        if let Some(steps) = lattice.steps_to(simplex, &lattice.nearest(simplex)) {
             self.roundings += 1;
             return Ok(steps);
         }
-        let tightenings = lattice.tightenings(simplex);
-        if !tightenings.is_empty() && crate::tune(9, 1) == 1 {
-            self.tightenings += tightenings.len() as u64;
-            return Err(tightenings);
+        let mut gaps = Gap::find(simplex, lattice);
+        if gaps.iter().any(|gap| gap.is_entered(simplex)) {
+            if crate::tune(9, 1) == 1 {
+                gaps.retain(|gap| gap.is_entered(simplex));
+            }
+            return Err(Findings {
+                splits: Vec::new(),
+                gaps: self.reduce(simplex, component, gaps),
+            });
         }
         if lattice.coordinates.len() <= DENSE_COLUMNS
             && let Some(outcome) = self.measure(simplex, lattice, random)
         {
-            return outcome;
+            return Ok(outcome?);
         }
         let before = simplex.tableau.ticks;
         let steps = cube::test(simplex, lattice, FREE_TICKS + before / 4);
@@ -135,7 +203,7 @@ impl Survey {
         }
         self.directions = lattice.coordinates.iter().filter(|it| it.len() > 1).cloned().collect();
         self.directions.sort_by_key(Vec::len);
-        Err(self.known_direction(simplex))
+        Err(self.known_direction(simplex).into())
     }
 
     /// Works from the shape of the solution set, unless floating point fails on it.
@@ -144,7 +212,7 @@ impl Survey {
         simplex: &Simplex,
         lattice: &mut Lattice,
         random: &mut fastrand::Rng,
-    ) -> Option<Result<Steps, Vec<Sum>>> {
+    ) -> Option<Result<Steps, Vec<Split>>> {
         let radius = RADII[(self.count as usize - 1) % RADII.len()];
         let mut shape = Shape::measure(simplex, lattice, radius)?;
         let mut round = |shape: &mut Shape, lattice: &Lattice| {
@@ -168,7 +236,9 @@ impl Survey {
         let mut splits = self.known_direction(simplex);
         if splits.is_empty() {
             // Only unbounded coordinates are fractional. Fixing a bounded one is finite progress.
-            splits.extend(self.directions.first().cloned());
+            splits.extend(
+                self.directions.iter().take(1).flat_map(|it| Split::around_solution(simplex, it)),
+            );
         }
         Some(Err(splits))
     }

@@ -3,7 +3,7 @@
 //! Invariants: each entry of the trail is strictly tighter than the one it replaced. A slack with
 //! a bound is watched by each of its unknowns, in the direction that moves it towards that bound.
 
-use crate::atoms::{Bound, Side};
+use crate::atoms::{Atoms, Bound, Side};
 use crate::variables::{Variable, Variables};
 use probant_number::{Delta, Rational};
 use smallvec::SmallVec;
@@ -19,13 +19,18 @@ pub struct Limit {
     pub variable: Variable,
     pub side: Side,
     replaced: Time,
+    replaced_reason: Bound,
 }
 
 #[derive(Default)]
 pub struct Bounds {
+    /// How many limits have been set: a measure of effort.
+    pub pushed: u64,
     trail: Vec<Limit>,
     /// By variable and side.
     current: Vec<[Time; 2]>,
+    /// By variable and side: the reason of the current limit, if there is one.
+    reasons: Vec<[Bound; 2]>,
     /// By unknown and direction: the slacks that a move may push over a bound.
     watchers: Vec<[SmallVec<[Variable; 4]>; 2]>,
 }
@@ -33,6 +38,7 @@ pub struct Bounds {
 impl Bounds {
     pub fn grow(&mut self, variables: usize) {
         self.current.resize(variables, [NEVER; 2]);
+        self.reasons.resize(variables, [Bound::TRIAL; 2]);
         self.watchers.resize_with(variables, Default::default);
     }
 
@@ -59,6 +65,20 @@ impl Bounds {
     #[inline]
     pub fn has(&self, variable: Variable, side: Side) -> bool {
         self.current[variable.index()][side as usize] != NEVER
+    }
+
+    #[inline]
+    pub fn reason(&self, variable: Variable, side: Side) -> Option<Bound> {
+        Some(self.reasons[variable.index()][side as usize]).filter(|&it| it != Bound::TRIAL)
+    }
+
+    /// The part of the variable's ladder that lies between its bounds.
+    #[inline]
+    pub fn open_rungs<'a>(&self, atoms: &'a Atoms, variable: Variable) -> &'a [Bound] {
+        let ladder = atoms.ladder(variable);
+        let first = self.reason(variable, Side::Lower).map_or(0, |bound| atoms.rung(bound) + 1);
+        let end = self.reason(variable, Side::Upper).map_or(ladder.len(), |it| atoms.rung(it));
+        &ladder[first..end]
     }
 
     #[inline]
@@ -121,9 +141,12 @@ impl Bounds {
         value: Delta,
         reason: Bound,
     ) {
+        self.pushed += 1;
         let now = self.now();
         let replaced = std::mem::replace(&mut self.current[variable.index()][side as usize], now);
-        self.trail.push(Limit { value, reason, variable, side, replaced });
+        let replaced_reason =
+            std::mem::replace(&mut self.reasons[variable.index()][side as usize], reason);
+        self.trail.push(Limit { value, reason, variable, side, replaced, replaced_reason });
         if replaced == NEVER && !variables.is_unknown(variable) {
             for (unknown, coefficient) in variables.sum(variable) {
                 let direction = side.times(coefficient.signum());
@@ -134,8 +157,11 @@ impl Bounds {
 
     /// Withdraws the limits set at `time` or later.
     pub fn undo(&mut self, variables: &Variables, time: Time) {
-        for Limit { variable, side, replaced, .. } in self.trail.drain(time as usize..).rev() {
+        for Limit { variable, side, replaced, replaced_reason, .. } in
+            self.trail.drain(time as usize..).rev()
+        {
             self.current[variable.index()][side as usize] = replaced;
+            self.reasons[variable.index()][side as usize] = replaced_reason;
             if replaced == NEVER && !variables.is_unknown(variable) {
                 for (unknown, coefficient) in variables.sum(variable) {
                     self.watchers[unknown.index()][side.times(coefficient.signum()) as usize].pop();

@@ -65,9 +65,7 @@ impl Farkas {
         proof: &mut Proof,
         lemma: &mut Vec<Lit>,
     ) -> ClauseId {
-        if crate::tune(1, 1) == 1 {
-            self.weaken(bounds);
-        }
+        self.weaken(bounds);
         let cited = self.cited.drain(..).map(|(time, factor)| (bounds.at(time).reason, factor));
         self.premises.extend(cited);
         lemma.extend(self.premises.iter().map(|&(bound, _)| !atoms.lit(bound)));

@@ -8,6 +8,7 @@
 mod bounds;
 mod farkas;
 mod freedom;
+mod pricing;
 mod propagation;
 mod queue;
 mod repair;
@@ -19,6 +20,7 @@ use probant_base::{Stats, Stop};
 use probant_number::{Delta, Rational};
 use queue::Queue;
 use std::borrow::Cow;
+use std::collections::BinaryHeap;
 
 pub use bounds::{Bounds, Time};
 pub use farkas::Farkas;
@@ -33,8 +35,7 @@ struct State {
     /// `None` for a basic variable.
     slot: Option<Slot>,
     is_wide: bool,
-    /// Whether it is in `Simplex::saved`.
-    is_saved: bool,
+
     /// The last run of `repair` in which it was found out of bounds.
     repaired_in: u32,
 }
@@ -51,12 +52,10 @@ pub struct Simplex {
     /// By unknown: its coefficients in the wide slacks.
     wide_uses: Vec<Sum>,
     suspects: Queue,
-    /// The unknowns that have moved since the last solution, with their values in it.
-    saved: Vec<(Variable, Delta)>,
-    /// The slacks that have moved or left the basis since the last solution.
-    moved_slacks: Vec<Variable>,
-    /// Whether `saved` leads back to a solution of the bounds that outlive a conflict.
-    can_restore: bool,
+    /// Suspects that were found out of bounds, each with its score at that time.
+    violated: BinaryHeap<(u64, Variable)>,
+    /// Whether the last search ended with a solution.
+    is_solved: bool,
     /// The row of the variable that is being repaired.
     row: Row,
     cells: Vec<Cell>,
@@ -78,9 +77,8 @@ impl Simplex {
             holders: Vec::new(),
             wide_uses: Vec::new(),
             suspects: Queue::default(),
-            saved: Vec::new(),
-            moved_slacks: Vec::new(),
-            can_restore: true,
+            violated: BinaryHeap::new(),
+            is_solved: true,
             row: Row::default(),
             cells: Vec::new(),
             random: fastrand::Rng::with_seed(seed),
@@ -103,7 +101,7 @@ impl Simplex {
         self.bounds.grow(count);
         self.suspects.grow(count);
         self.wide_uses.resize_with(count, Vec::new);
-        for variable in self.variables.all().skip(self.states.len()) {
+        for variable in self.variables.starting_at(self.states.len()) {
             let sum = self.variables.sum(variable);
             let (is_unknown, is_wide) = (sum.len() == 1, sum.len() >= WIDE);
             self.values.push(if is_wide { self.evaluate(sum) } else { Delta::ZERO });
@@ -131,9 +129,9 @@ impl Simplex {
         variable.index() < self.states.len()
     }
 
-    /// Whether the last `solve` that met no conflict ran to its end.
+    /// Whether the last search ended with a solution.
     pub fn is_solved(&self) -> bool {
-        self.can_restore
+        self.is_solved
     }
 
     /// The slot of a non-basic variable.
@@ -201,38 +199,10 @@ impl Simplex {
         Ok(())
     }
 
-    /// Withdraws the bounds set at `time` or later. After a conflict, returns to the last solution.
+    /// Withdraws the bounds set at `time` or later. The values stay, so non-basic variables
+    /// remain on numbers from the problem, and the next search starts where the last one ended.
     pub fn undo(&mut self, time: Time) {
         self.bounds.undo(&self.variables, time);
-        if !self.can_restore || crate::tune(4, 1) == 0 {
-            return;
-        }
-        let mut saved = std::mem::take(&mut self.saved);
-        for (unknown, value) in saved.drain(..) {
-            self.states[unknown.index()].is_saved = false;
-            let left = std::mem::replace(&mut self.values[unknown.index()], value);
-            if !self.wide_uses[unknown.index()].is_empty() {
-                let step = self.stored(unknown) - &left;
-                self.move_wide_slacks(unknown, &step);
-            }
-        }
-        self.saved = saved;
-        while let Some(slack) = self.moved_slacks.pop() {
-            let state = &mut self.states[slack.index()];
-            state.is_saved = false;
-            if state.slot.is_some() {
-                self.values[slack.index()] = self.evaluate(self.variables.sum(slack));
-            }
-        }
-        self.suspects.clear();
-    }
-
-    /// Makes the current values the ones that `undo` returns to.
-    pub fn commit(&mut self) {
-        let unknowns = self.saved.drain(..).map(|(unknown, _)| unknown);
-        for variable in unknowns.chain(self.moved_slacks.drain(..)) {
-            self.states[variable.index()].is_saved = false;
-        }
     }
 
     /// Moves the non-basic variable in `slot` by `step`, and all that depends on it. Leaves its
@@ -240,26 +210,26 @@ impl Simplex {
     pub fn shift(&mut self, slot: Slot, step: &Delta) {
         let mut cells = std::mem::take(&mut self.cells);
         self.tableau.column(slot, &mut cells);
+        // Most rates are 1 or −1.
+        let against = -step;
         for &cell in &cells {
             let rate = self.tableau.coefficient(cell);
-            self.move_unknown(cell.row, &(step * &rate));
+            match rate.to_i64() {
+                Some(1) => self.move_unknown(cell.row, step),
+                Some(-1) => self.move_unknown(cell.row, &against),
+                _ => self.move_unknown(cell.row, &(step * &rate)),
+            }
         }
         self.cells = cells;
         let holder = self.holder(slot);
         if !self.variables.is_unknown(holder) && !self.states[holder.index()].is_wide {
             self.values[holder.index()] += step;
-            self.note_slack(holder);
         }
     }
 
     #[inline]
     fn move_unknown(&mut self, unknown: Variable, step: &Delta) {
-        let value = &mut self.values[unknown.index()];
-        let old = std::mem::replace(value, &*value + step);
-        let state = &mut self.states[unknown.index()];
-        if !std::mem::replace(&mut state.is_saved, true) {
-            self.saved.push((unknown, old));
-        }
+        self.values[unknown.index()] += step;
         let direction = Side::of_sign(step.signum());
         if self.bounds.has(unknown, direction) {
             self.suspects.insert(unknown);
@@ -267,21 +237,9 @@ impl Simplex {
         for &slack in self.bounds.watchers(unknown, direction) {
             self.suspects.insert(slack);
         }
-        self.move_wide_slacks(unknown, step);
-    }
 
-    #[inline]
-    fn move_wide_slacks(&mut self, unknown: Variable, step: &Delta) {
         for (slack, coefficient) in &self.wide_uses[unknown.index()] {
             self.values[slack.index()].add_product(coefficient, step);
-        }
-    }
-
-    /// Remembers that the stored value of `slack` is wrong for the last solution.
-    #[inline]
-    fn note_slack(&mut self, slack: Variable) {
-        if !std::mem::replace(&mut self.states[slack.index()].is_saved, true) {
-            self.moved_slacks.push(slack);
         }
     }
 
@@ -294,7 +252,7 @@ impl Simplex {
             let holder = self.holder(self.variables.unknowns()[position].0);
             self.values[holder.index()] = self.evaluate(self.variables.sum(holder));
         }
-        self.commit();
+        self.is_solved = true;
     }
 
     /// Exchanges `leaving`, whose row is `self.row` and whose value is `value`, with the
@@ -308,9 +266,6 @@ impl Simplex {
         self.states[entering.index()].slot = None;
         self.states[leaving.index()].slot = Some(slot);
         self.suspects.insert(entering);
-        if !self.variables.is_unknown(leaving) {
-            self.values[leaving.index()] = value;
-            self.note_slack(leaving);
-        }
+        self.values[leaving.index()] = value;
     }
 }

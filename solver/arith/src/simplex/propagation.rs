@@ -48,7 +48,7 @@ fn terms(simplex: &Simplex, slack: Variable) -> impl Iterator<Item = (Variable, 
 
 impl Propagator {
     fn grow(&mut self, simplex: &Simplex) {
-        for variable in simplex.variables.all().skip(self.uses.len()) {
+        for variable in simplex.variables.starting_at(self.uses.len()) {
             self.uses.push(Default::default());
             self.is_pending.push([false; 2]);
             if simplex.variables.is_unknown(variable) {
@@ -62,6 +62,17 @@ impl Propagator {
                 }
             }
         }
+    }
+
+    /// Whether the effort so far is repaid by the propagations that conflicts have used. A small
+    /// share of the solver's other effort is always allowed, so that a change is noticed.
+    #[inline]
+    pub fn is_worthwhile(&self, simplex: &Simplex) -> bool {
+        self.ticks
+            <= 100_000
+                + crate::tune(2, 1000) as u64 * self.explanations
+                + simplex.tableau.ticks / 8
+                + simplex.bounds.pushed
     }
 
     /// Forgets the reasons that rest on limits set at `time` or later.
@@ -95,27 +106,33 @@ impl Propagator {
         for (member, coefficient) in terms(simplex, reading.slack) {
             self.ticks += 1;
             if !bounds.has(member, side_of(coefficient))
-                && (atoms.ladder(member).is_empty()
+                && (bounds.open_rungs(atoms, member).is_empty()
                     || open.replace((member, coefficient)).is_some())
             {
                 return;
             }
         }
-        let mut total = Delta::ZERO;
-        for (member, coefficient) in terms(simplex, reading.slack) {
-            self.ticks += 2;
-            if let Some(limit) = bounds.value(member, side_of(coefficient)) {
-                total.add_product(coefficient, limit);
-            }
-        }
+        let mut total = None;
         let mut derive = |member: Variable, coefficient: &Rational| {
-            let side = !side_of(coefficient);
-            let share = &total / coefficient;
-            let limit = bounds.value(member, !side).map_or_else(|| -&share, |own| own - &share);
-            if bounds.value(member, side).is_some_and(|old| !side.exceeds(old, &limit)) {
+            let rungs = bounds.open_rungs(atoms, member);
+            if rungs.is_empty() {
                 return;
             }
-            let Some(implied) = atoms.tightest_implied(member, side, &limit) else { return };
+            let total = total.get_or_insert_with(|| {
+                let mut total = Delta::ZERO;
+                for (member, coefficient) in terms(simplex, reading.slack) {
+                    self.ticks += 2;
+                    if let Some(limit) = bounds.value(member, side_of(coefficient)) {
+                        total.add_product(coefficient, limit);
+                    }
+                }
+                total
+            });
+            let side = !side_of(coefficient);
+            let mut limit = bounds.value(member, !side).cloned().unwrap_or_default();
+            limit.add_product(&-coefficient.recip(), total);
+            self.ticks += 4;
+            let Some(implied) = atoms.tightest_implied(rungs, side, &limit) else { return };
             let lit = atoms.lit(implied);
             if search.value(lit).is_none() {
                 search.implied.push(Implied { lit, token: self.reasons.len() as u32 });
@@ -125,9 +142,7 @@ impl Propagator {
         };
         match open {
             Some((member, coefficient)) => derive(member, coefficient),
-            None => terms(simplex, reading.slack)
-                .filter(|&(member, _)| !bounds.is_fixed(member))
-                .for_each(|(member, coefficient)| derive(member, coefficient)),
+            None => terms(simplex, reading.slack).for_each(|(member, by)| derive(member, by)),
         }
     }
 

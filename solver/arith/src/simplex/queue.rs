@@ -40,8 +40,4 @@ impl Queue {
         }
         Some(Variable(least))
     }
-
-    pub fn clear(&mut self) {
-        while self.pop().is_some() {}
-    }
 }

@@ -1,16 +1,15 @@
 //! The search for values within all bounds.
 //!
-//! The least variable that is out of bounds is repaired first. The entering variable is the one
-//! that disturbs the fewest others, and after many steps the least one: that is Bland's rule,
-//! which cannot cycle.
+//! Each step takes a variable that is out of bounds and brings it to that bound by moving
+//! non-basic variables of its row. After many greedy steps it follows Bland's rule, which cannot
+//! cycle.
 
+use super::pricing::Rule;
 use super::{Farkas, Simplex};
 use crate::atoms::Side;
 use crate::variables::Variable;
 use probant_number::Delta;
 
-/// Greedy steps allowed in one run, beyond one for each variable.
-const GREEDY_STEPS: usize = 1000;
 /// The effort between two looks at the stop signal.
 const TICKS_PER_POLL: u64 = 1 << 18;
 
@@ -23,62 +22,60 @@ pub enum Outcome {
 }
 
 impl Simplex {
-    /// Finds a solution, and makes it the one that `undo` returns to.
-    pub fn solve(&mut self) -> Outcome {
-        let outcome = self.repair(u64::MAX);
-        if !matches!(outcome, Outcome::Infeasible(..)) {
-            self.commit();
-            self.can_restore = outcome == Outcome::Feasible;
-        }
+    /// Looks for a solution, with about this much effort at most.
+    #[inline]
+    pub fn repair(&mut self, ticks: u64) -> Outcome {
+        let outcome = self.search(self.tableau.ticks.saturating_add(ticks));
+        self.forget_scores();
+        self.is_solved = outcome == Outcome::Feasible;
         outcome
     }
 
-    /// Looks for a solution with at most this much effort.
-    pub fn repair(&mut self, ticks: u64) -> Outcome {
+    fn search(&mut self, last_tick: u64) -> Outcome {
         self.runs = self.runs.wrapping_add(1);
-        let mut greedy_steps = GREEDY_STEPS + self.variables.count();
-        let last_tick = self.tableau.ticks.saturating_add(ticks);
         let mut next_poll = self.tableau.ticks + TICKS_PER_POLL;
-        while let Some(variable) = self.suspects.pop() {
-            if self.slot(variable).is_some() {
-                continue;
-            }
-            let value = self.value(variable);
-            let Some(side) = self.bounds.violated(variable, &value) else { continue };
-            let limit = self.bounds.value(variable, side).expect("it is violated").clone();
-            let gap = &limit - &value;
-            let polls = self.tableau.ticks > next_poll;
-            if self.tableau.ticks > last_tick || (polls && self.stop.is_due()) {
-                self.suspects.insert(variable);
-                return Outcome::Stopped;
-            }
-            if polls {
+        for step in 0.. {
+            let rule = Rule::at(step, self.variables.count());
+            let Some((variable, side)) = self.leaving(rule) else { break };
+            self.suspects.insert(variable);
+            if self.tableau.ticks > next_poll.min(last_tick) {
+                if self.tableau.ticks > last_tick || self.stop.is_due() {
+                    return Outcome::Stopped;
+                }
                 next_poll = self.tableau.ticks + TICKS_PER_POLL;
             }
             self.tableau.express(self.variables.sum(variable), &mut self.row);
-            greedy_steps = greedy_steps.saturating_sub(1);
-            let entering = match greedy_steps {
-                0 => self.least_entering(!side),
-                _ => self.cheapest_entering(!side),
-            };
-            let Some(position) = entering else {
-                self.suspects.insert(variable);
+            if !self.step(variable, side, rule) {
                 return Outcome::Infeasible(variable, side);
-            };
-            self.step(variable, limit, &gap, position);
+            }
         }
         Outcome::Feasible
     }
 
-    /// Brings `variable` to `limit` by moving the variable at `position` of its row. The first time
-    /// in a run, a move that stays within bounds is not followed by a pivot, since it often holds.
-    fn step(&mut self, variable: Variable, limit: Delta, gap: &Delta, position: usize) {
+    /// Brings `variable`, whose row is `self.row`, to its bound on `side`, unless it cannot be.
+    fn step(&mut self, variable: Variable, side: Side, rule: Rule) -> bool {
+        let Some(mut position) = self.entering(!side, rule) else { return false };
+        let limit = self.bounds.value(variable, side).expect("it is violated").clone();
+        let mut gap = &limit - &self.value(variable);
+        if rule != Rule::Bland
+            && self.room(position, !side).is_some_and(|it| side.exceeds(&it, &gap))
+        {
+            if crate::tune(14, 1) == 1
+                && self.excess(variable, side).is_some_and(|excess| excess.signum() > 0)
+            {
+                return false;
+            }
+            if self.row.len() as i64 >= crate::tune(13, 32) {
+                let Some(last) = self.flip(!side, &mut gap) else { return false };
+                position = last;
+            }
+        }
         let slot = self.row.slot(position);
-        self.shift(slot, &(gap / &self.row.coefficient(position)));
+        self.shift(slot, &(&gap / &self.row.coefficient(position)));
         let holder = self.holder(slot);
         let last_run = std::mem::replace(&mut self.states[variable.index()].repaired_in, self.runs);
         if last_run != self.runs
-            && crate::tune(0, 1) == 1
+            && self.row.len() as i64 >= crate::tune(0, 64)
             && (!self.variables.is_integer(holder) || self.stored(holder).is_integer())
             && self.bounds.violated(holder, self.stored(holder)).is_none()
         {
@@ -86,49 +83,74 @@ impl Simplex {
         } else {
             self.pivot(variable, limit, position);
         }
+        true
     }
 
-    /// Whether the variable at `position` of the row has room to move the row in `direction`.
-    #[inline]
-    fn can_move(&self, position: usize, direction: Side) -> bool {
+    /// How far the variable at `position` can move the row in `direction`, if not without end.
+    fn room(&self, position: usize, direction: Side) -> Option<Delta> {
         let holder = self.holder(self.row.slot(position));
-        let limit = self.bounds.value(holder, direction.times(self.row.sign(position)));
-        limit != Some(self.stored(holder))
+        let limit = self.bounds.value(holder, direction.times(self.row.sign(position)))?;
+        Some(&(limit - self.stored(holder)) * &self.row.coefficient(position))
     }
 
-    fn least_entering(&self, direction: Side) -> Option<usize> {
+    /// Narrows `gap` by moving variables of the row from bound to bound, which needs no pivot,
+    /// until one has room for the rest. Returns that one's position.
+    fn flip(&mut self, direction: Side, gap: &mut Delta) -> Option<usize> {
         let movable = (0..self.row.len()).filter(|&position| self.can_move(position, direction));
-        movable.min_by_key(|&position| self.holder(self.row.slot(position)))
+        let mut positions: Vec<usize> = movable.collect();
+        positions.sort_by_key(|&position| self.tableau.height(self.row.slot(position)));
+        positions.into_iter().find(|&position| {
+            let room = self.room(position, direction);
+            let Some(room) = room.filter(|room| direction.exceeds(gap, room)) else { return true };
+            *gap -= &room;
+            self.shifts += 1;
+            self.shift(self.row.slot(position), &(&room / &self.row.coefficient(position)));
+            false
+        })
     }
 
-    fn cheapest_entering(&mut self, direction: Side) -> Option<usize> {
-        let (mut best, mut least, mut ties) = (None, u32::MAX, 0);
+    /// By how much `variable` is beyond its bound on `side` when every variable of its row is at
+    /// the bound that helps most, times the row's denominator.
+    fn excess(&self, variable: Variable, side: Side) -> Option<Delta> {
+        let best = |position: usize| {
+            let holder = self.holder(self.row.slot(position));
+            self.bounds.value(holder, (!side).times(self.row.sign(position)))
+        };
+        (0..self.row.len()).try_for_each(|position| best(position).map(drop))?;
+        let mut total = self.bounds.value(variable, side)? * &-self.row.denominator();
         for position in 0..self.row.len() {
-            let cost = self.tableau.height(self.row.slot(position));
-            if cost <= least && self.can_move(position, direction) {
-                ties = if cost == least { ties + 1 } else { 1 };
-                least = cost;
-                if ties == 1 || self.random.u32(..ties) == 0 {
-                    best = Some(position);
-                }
-            }
+            total.add_product(&self.row.numerator(position), best(position)?);
         }
-        best
+        Some(if side == Side::Upper { total } else { -&total })
     }
 
     /// Collects the bounds behind the `Infeasible` outcome that was just returned.
     pub fn blame(&self, variable: Variable, side: Side, farkas: &mut Farkas) {
         let now = self.bounds.now();
-        let limit = self.bounds.value(variable, side).expect("it is violated");
-        let denominator = self.row.denominator();
-        let excess = &(&*self.value(variable) - limit) * &(&denominator * side.unit());
-        farkas.start(excess);
-        farkas.cite(self.bounds.latest_before(variable, side, now), denominator);
+        farkas.start(self.excess(variable, side).expect("every variable of the row is bounded"));
+        farkas.cite(self.bounds.latest_before(variable, side, now), self.row.denominator());
         for position in 0..self.row.len() {
             let holder = self.holder(self.row.slot(position));
             let blocked = (!side).times(self.row.sign(position));
             let time = self.bounds.latest_before(holder, blocked, now);
             farkas.cite(time, self.row.numerator(position).abs());
+        }
+    }
+
+    /// Takes the fixed ones of these variables out of the basis where another can replace them.
+    /// Then whatever is constant under their equations has a row of fixed variables only.
+    pub fn anchor(&mut self, variables: impl Iterator<Item = Variable>) {
+        for variable in variables {
+            if self.slot(variable).is_some() || !self.bounds.is_fixed(variable) {
+                continue;
+            }
+            self.tableau.express(self.variables.sum(variable), &mut self.row);
+            let is_open = |&at: &usize| !self.bounds.is_fixed(self.holder(self.row.slot(at)));
+            let open = (0..self.row.len()).filter(is_open);
+            if let Some(position) = open.min_by_key(|&at| self.tableau.height(self.row.slot(at))) {
+                self.tableau.column(self.row.slot(position), &mut self.cells);
+                self.pivot(variable, self.value(variable).into_owned(), position);
+            }
         }
     }
 }

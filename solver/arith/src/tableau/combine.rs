@@ -198,7 +198,7 @@ fn merge<T, U: Whole>(
                     continue;
                 }
             }
-            None => columns.enter(*slot, cell.row),
+            None => columns.enter(*slot, Cell { row: cell.row, position: result.len() as u32 }),
         }
         result.push((*slot, total));
     }

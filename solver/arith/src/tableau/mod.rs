@@ -24,7 +24,8 @@ pub use whole::Slot;
 
 #[derive(Clone, Default)]
 struct Column {
-    rows: SmallVec<[Variable; 4]>,
+    /// Each with the position that the entry had when it was last seen.
+    cells: SmallVec<[Cell; 2]>,
     count: u32,
 }
 
@@ -33,9 +34,9 @@ struct Columns(Vec<Column>);
 
 impl Columns {
     #[inline]
-    fn enter(&mut self, slot: Slot, row: Variable) {
+    fn enter(&mut self, slot: Slot, cell: Cell) {
         let column = &mut self.0[slot as usize];
-        column.rows.push(row);
+        column.cells.push(cell);
         column.count += 1;
     }
 
@@ -49,6 +50,8 @@ impl Columns {
 #[derive(Default)]
 pub struct Tableau {
     rows: Vec<Row>,
+    /// By row: its norm, or 0 if that has not been computed since it changed.
+    norms: Vec<std::cell::Cell<f32>>,
     columns: Columns,
     workspace: Workspace,
     /// By row, and false between uses.
@@ -63,9 +66,10 @@ impl Tableau {
         let number = self.rows.len() as u32;
         self.columns.0.push(Column::default());
         self.seen.push(false);
+        self.norms.push(0.0.into());
         if is_unknown {
             self.rows.push(Row::unit(number));
-            self.columns.enter(number, Variable(number));
+            self.columns.enter(number, Cell { row: Variable(number), position: 0 });
         } else {
             self.rows.push(Row::default());
         }
@@ -74,6 +78,16 @@ impl Tableau {
     #[inline]
     pub fn row(&self, unknown: Variable) -> &Row {
         &self.rows[unknown.index()]
+    }
+
+    /// About the sum of the squares of the coefficients in the row of `unknown`.
+    #[inline]
+    pub fn norm(&self, unknown: Variable) -> f64 {
+        let norm = &self.norms[unknown.index()];
+        if norm.get() == 0.0 {
+            norm.set(self.row(unknown).norm() as f32);
+        }
+        norm.get().into()
     }
 
     /// How many unknowns depend on `slot`.
@@ -100,21 +114,22 @@ impl Tableau {
     /// Writes to `cells` the entries of a column.
     pub fn column(&mut self, slot: Slot, cells: &mut Vec<Cell>) {
         cells.clear();
-        let listed = &mut self.columns.0[slot as usize].rows;
-        for &row in listed.iter() {
-            if !self.seen[row.index()]
-                && let Some(position) = self.rows[row.index()].position(slot)
-            {
-                self.seen[row.index()] = true;
-                cells.push(Cell { row, position: position as u32 });
+        let column = &mut self.columns.0[slot as usize];
+        let is_exact = column.cells.len() == column.count as usize;
+        self.ticks += column.cells.len() as u64;
+        column.cells.retain(|cell| {
+            let row = &self.rows[cell.row.index()];
+            let hint = cell.position as usize;
+            if hint >= row.len() || row.slot(hint) != slot {
+                let Some(position) = row.position(slot) else { return false };
+                cell.position = position as u32;
             }
+            is_exact || !std::mem::replace(&mut self.seen[cell.row.index()], true)
+        });
+        if !is_exact {
+            column.cells.iter().for_each(|cell| self.seen[cell.row.index()] = false);
         }
-        self.ticks += listed.len() as u64;
-        listed.truncate(cells.len());
-        for (kept, cell) in listed.iter_mut().zip(cells.iter()) {
-            *kept = cell.row;
-            self.seen[cell.row.index()] = false;
-        }
+        cells.extend_from_slice(&column.cells);
     }
 
     #[inline]
@@ -134,6 +149,7 @@ impl Tableau {
             let (row, columns) = (&mut self.rows[cell.row.index()], &mut self.columns);
             let work = (row.len() + solved.len()) as u64;
             self.ticks += work;
+            self.norms[cell.row.index()].set(0.0);
             if !small.is_some_and(|it| self.workspace.substitute_small(row, cell, it, columns)) {
                 let solved = widened.get_or_insert_with(|| solved.widened());
                 self.workspace.substitute_big(row, cell, solved, columns);
@@ -142,7 +158,7 @@ impl Tableau {
         }
         for slot in solved.slots() {
             let column = &self.columns.0[slot as usize];
-            if column.rows.len() > 4 * column.count as usize + 32 {
+            if column.cells.len() > 4 * column.count as usize + 32 {
                 self.column(slot, cells);
             }
         }

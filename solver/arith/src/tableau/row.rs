@@ -104,6 +104,19 @@ impl Row {
         }
     }
 
+    /// About the sum of the squares of the coefficients.
+    pub(super) fn norm(&self) -> f64 {
+        fn of<T: Whole>(cells: &Cells<T>) -> f64 {
+            let square = |value: &T| value.approximate() * value.approximate();
+            let sum: f64 = cells.entries.iter().map(|(_, value)| square(value)).sum();
+            Some(sum / square(&cells.denominator)).filter(|norm| norm.is_finite()).unwrap_or(1.0)
+        }
+        match self {
+            Row::Small(cells) => of(cells),
+            Row::Big(cells) => of(cells),
+        }
+    }
+
     /// Turns `basic = row` into the row for the variable at `position`, whose slot the basic
     /// variable takes.
     pub fn solve_for(&mut self, position: usize) {

@@ -17,6 +17,7 @@ pub trait Whole: Clone {
     /// The value, if its magnitude is below 2^63.
     fn narrow(&self) -> Option<i64>;
     fn widen(self) -> IBig;
+    fn approximate(&self) -> f64;
 }
 
 macro_rules! machine_integer {
@@ -60,6 +61,11 @@ macro_rules! machine_integer {
 
             fn widen(self) -> IBig {
                 self.into()
+            }
+
+            #[inline]
+            fn approximate(&self) -> f64 {
+                *self as f64
             }
         }
     };
@@ -106,6 +112,10 @@ impl Whole for IBig {
 
     fn widen(self) -> IBig {
         self
+    }
+
+    fn approximate(&self) -> f64 {
+        self.to_f64().value()
     }
 }
 
