@@ -79,9 +79,10 @@ impl<'a> Difference<'a> {
                 .max()
                 .ok_or(RingError::Different)?;
             // Each argument may give a monomial, with a product of coefficients.
-            let arity = self.terms.args(term).len() as u64;
+            let args = self.terms.args(term);
             let size = monomial.iter().map(Vec::len).sum::<usize>() as u64;
-            self.work += (arity + 1) * (size + (self.width as u64 / 256).pow(2) + 1);
+            let widest = self.width.max(self.width_of(term)).max(self.width_of(args[0])) as u64;
+            self.work += (args.len() as u64 + 1) * (size + (widest / 256).pow(2) + 1);
             if self.work > max_work {
                 return Err(RingError::TooLarge);
             }

@@ -1,5 +1,6 @@
 //! Valid and forged steps side by side, for every side condition of every rule.
 
+mod circuits;
 mod command;
 mod congruence;
 mod dimacs;
@@ -10,6 +11,7 @@ mod models;
 mod steps;
 mod symmetry;
 mod verdicts;
+mod words;
 
 use quickcheck::{Gen, QuickCheck, Testable};
 

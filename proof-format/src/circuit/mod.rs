@@ -28,7 +28,8 @@ pub fn cost(terms: &Terms, term: Term) -> Option<u64> {
     let per_input = match terms.op(term) {
         Op::Extract { .. } | Op::Bit(_) | Op::Concat | Op::SignExtend(_) | Op::FromBits => 1,
         Op::And | Op::Eq | Op::Ite | Op::BvNot | Op::BvAnd | Op::BvOr | Op::BvXor => 1,
-        Op::BvNeg | Op::BvAdd | Op::BvUle | Op::BvSle => 3,
+        Op::BvUle | Op::BvSle => 2,
+        Op::BvNeg | Op::BvAdd => 3,
         Op::BvShl | Op::BvLshr | Op::BvAshr => 2 + u64::from(width.ilog2()),
         Op::BvMul | Op::BvUdiv | Op::BvUrem => 2 * width,
         _ => return None,

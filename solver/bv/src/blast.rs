@@ -1,24 +1,42 @@
 //! Bit-blasting: gives each word its bits, and each atom an equivalent circuit.
 //!
-//! Invariant: a word is either a leaf, whose bits are [`circuit::leaf`], or has a lasting proof of
-//! `word = FromBits(bits)`.
+//! A large multiplier or divider is first taken for an unknown, which can only add models. It gets
+//! its circuit once an assignment disagrees with it (Bryant et al., "Deciding Bit-Vector Arithmetic
+//! with Abstraction", 2007).
+//!
+//! Invariant: a word's `units` give it its `bits` in a `blast` step.
 
 use crate::lower;
 use crate::prove::by_ring;
 use crate::simplify::linear;
+use crate::word::{constant, width};
+use dashu_base::BitTest;
 use dashu_int::UBig;
-use probant_base::{Build, Proof, Requests, Rewrite, Stats};
+use probant_base::{Build, Lemma, Proof, Requests, Rewrite, Stats};
+use probant_check::evaluate::fold;
 use probant_format::{ClauseId, Function, Model, Op, Rule, Table, Term, Terms, circuit};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-/// The value of a Boolean term in the current assignment, if it has a literal.
+/// The value of a positive Boolean term in the current assignment, if it has a literal.
 pub type Assignment<'a> = &'a dyn Fn(Term) -> Option<bool>;
 
+/// A multiplier or divider waits if it has this many cells, as one of 64 by 32 bits does.
+const LAZY_CELLS: usize = 2048;
+
+#[derive(Clone)]
 struct Word {
     bits: Vec<Term>,
-    /// The equations that give the word its bits in a `blast` step; none for a leaf.
+    /// Lasting equations; none for a leaf.
     units: SmallVec<[ClauseId; 2]>,
+}
+
+/// An operation that is a leaf, although it has a circuit.
+struct Postponed {
+    term: Term,
+    circuit: Option<Word>,
+    /// The positions of the bits that are not tied to the circuit.
+    loose: Vec<u32>,
 }
 
 #[derive(Default)]
@@ -26,13 +44,12 @@ pub struct Blaster {
     words: FxHashMap<Term, Word>,
     /// The declared constants among the leaves.
     unknowns: Vec<Term>,
-    /// Whether some circuit was too large to build.
-    incomplete: bool,
+    postponed: Vec<Postponed>,
 }
 
 impl Blaster {
-    /// A circuit equivalent to a positive `Eq`, `BvUle`, `BvSle` or `Bit` atom. The bit of a leaf
-    /// is its own circuit, and has no proof.
+    /// A circuit or a simpler atom that is equivalent to a positive `Eq`, `BvUle`, `BvSle` or `Bit`
+    /// atom. The bit of a leaf is its own circuit, and has no proof.
     pub fn atom(&mut self, proof: &mut Proof, atom: Term, requests: &mut Requests) -> Rewrite {
         // Lemmas about arrays bring equations between offsets that no simplifier has seen.
         if proof.terms.op(atom) == Op::Eq
@@ -44,15 +61,7 @@ impl Blaster {
             self.blast(proof, proof.terms.args(atom)[position], requests);
         }
         let (bits, units) = self.build(&mut proof.terms, atom);
-        let to = bits[0];
-        if to == atom {
-            return Rewrite { to, id: Proof::NONE };
-        }
-        let mut terms = vec![atom];
-        if to == Term::TRUE {
-            terms.push(proof.terms.equal(atom, to));
-        }
-        Rewrite { to, id: proof.later(Rule::Blast { terms, units }) }
+        equivalence(proof, atom, bits[0], &units)
     }
 
     /// Takes in a word whose value will be asked for.
@@ -62,14 +71,18 @@ impl Blaster {
         requests.splits.extend(open.map(|&bit| !bit));
     }
 
-    /// Requests what the assignment still lacks, or says why it gives up.
+    /// Requests the circuits that the assignment disagrees with, or says why it gives up.
     pub fn final_check(
         &mut self,
-        _proof: &mut Proof,
-        _value: Assignment<'_>,
-        _requests: &mut Requests,
+        proof: &mut Proof,
+        value: Assignment<'_>,
+        requests: &mut Requests,
     ) -> Result<(), String> {
-        if self.incomplete { Err("a bit-vector circuit is too large".into()) } else { Ok(()) }
+        let mut postponed = std::mem::take(&mut self.postponed);
+        let outcome =
+            postponed.iter_mut().try_for_each(|it| self.check(proof, it, value, requests));
+        self.postponed = postponed;
+        outcome
     }
 
     /// One constant for each of the words in `shared`.
@@ -92,61 +105,139 @@ impl Blaster {
     }
 
     pub fn report(&self, stats: &mut Stats) {
+        let waiting = self.postponed.iter().filter(|operation| operation.circuit.is_none());
         stats.add("blasted-words", self.words.len() as u64);
+        stats.add("circuits-spared", waiting.count() as u64);
     }
 
+    /// Bits without a literal count as false.
     fn constant(&self, terms: &mut Terms, value: Assignment<'_>, term: Term) -> Term {
         let bits = &self.words[&term].bits;
         let mut number = UBig::ZERO;
-        for (position, &bit) in bits.iter().enumerate() {
+        for (position, &bit) in bits.iter().enumerate().rev() {
             let positive = bit.positive() == Term::TRUE || value(bit.positive()) == Some(true);
             if positive != bit.is_negated() {
                 number.set_bit(position);
             }
         }
-        terms.bit_vector(bits.len() as u32, number).expect("the value fits the width")
+        constant(terms, bits.len() as u32, number)
+    }
+
+    /// Ties the bits that have literals to the circuit, unless they have the right values anyway.
+    fn check(
+        &self,
+        proof: &mut Proof,
+        operation: &mut Postponed,
+        value: Assignment<'_>,
+        requests: &mut Requests,
+    ) -> Result<(), String> {
+        let (term, terms) = (operation.term, &mut proof.terms);
+        let bits = &self.words[&term].bits;
+        let assigned = |position: &u32| value(bits[*position as usize]);
+        if !operation.loose.iter().any(|position| assigned(position).is_some()) {
+            return Ok(());
+        }
+        let mut args = terms.args(term).to_vec();
+        let inputs = args.iter().flat_map(|arg| &self.words[arg].bits);
+        let before = requests.splits.len();
+        requests
+            .splits
+            .extend(inputs.filter(|bit| value(bit.positive()).is_none()).map(|&bit| !bit));
+        if requests.splits.len() > before {
+            return Ok(());
+        }
+        args.iter_mut().for_each(|arg| *arg = self.constant(terms, value, *arg));
+        let ground = terms.app(terms.op(term), &args);
+        let result = fold(terms, ground).and_then(|result| terms.as_bit_vector(result));
+        let is_wrong = |position: &u32| {
+            let right = result.map(|result| result.bit(*position as usize));
+            assigned(position).is_some_and(|given| right != Some(given))
+        };
+        if !operation.loose.iter().any(is_wrong) {
+            return Ok(());
+        }
+        if !self.is_affordable(terms, term) {
+            return Err("a bit-vector circuit is too large".into());
+        }
+        let circuit = operation.circuit.get_or_insert_with(|| self.circuit(proof, term));
+        for position in operation.loose.extract_if(.., |position| assigned(position).is_some()) {
+            let (bit, gate) = (bits[position as usize], circuit.bits[position as usize]);
+            let same = equivalence(proof, bit, gate, &circuit.units);
+            for (clause, backward) in [(vec![!bit, gate], false), (vec![bit, !gate], true)] {
+                requests.lemmas.push(Lemma { clause, id: proof.implication(bit, same, backward) });
+            }
+        }
+        Ok(())
     }
 
     fn blast(&mut self, proof: &mut Proof, root: Term, requests: &mut Requests) {
-        let mut pending = vec![root];
+        let mut pending: SmallVec<[Term; 16]> = smallvec![root];
         while let Some(&term) = pending.last() {
             if self.words.contains_key(&term) {
                 pending.pop();
-                continue;
-            }
-            let terms = &proof.terms;
-            let cost = circuit::cost(terms, term).filter(|_| terms.op(term) != Op::FromBits);
-            if cost.is_none_or(|cost| cost > circuit::MAX_COST / 2) {
-                self.incomplete |= cost.is_some();
-                match terms.op(term) {
-                    Op::Apply(_) if terms.args(term).is_empty() => self.unknowns.push(term),
-                    Op::Apply(_) | Op::Select | Op::Diff => requests.foreign.push(term),
-                    _ => {}
-                }
-                let bits = circuit::leaf(&mut proof.terms, term);
-                self.words.insert(term, Word { bits, units: SmallVec::new() });
-                continue;
-            }
-            if let Some(cheaper) = lower::cheaper(&mut proof.terms, term) {
-                match self.words.get(&cheaper) {
-                    None => pending.push(cheaper),
-                    Some(Word { bits, units }) => {
-                        let (bits, mut units) = (bits.clone(), units.clone());
-                        units.push(by_ring(proof, term, cheaper).id);
-                        self.words.insert(term, Word { bits, units });
-                    }
-                }
-                continue;
-            }
-            let (terms, waiting) = (&proof.terms, pending.len());
-            let new = |arg: &&Term| terms.width(**arg).is_some() && !self.words.contains_key(arg);
-            pending.extend(terms.args(term).iter().rev().filter(new));
-            if pending.len() == waiting {
-                let (bits, units) = self.build(&mut proof.terms, term);
-                let id = proof.later(Rule::Blast { terms: vec![term], units });
-                self.words.insert(term, Word { bits, units: smallvec![id] });
+            } else if let Some(word) = self.word(proof, term, &mut pending, requests) {
+                self.words.insert(term, word);
             }
         }
+    }
+
+    /// The bits of `term`, or `None` if it has put words that it needs first on `pending`.
+    fn word(
+        &mut self,
+        proof: &mut Proof,
+        term: Term,
+        pending: &mut impl Extend<Term>,
+        requests: &mut Requests,
+    ) -> Option<Word> {
+        let terms = &mut proof.terms;
+        match terms.op(term) {
+            Op::Apply(_) if terms.args(term).is_empty() => self.unknowns.push(term),
+            Op::Apply(_) | Op::Select | Op::Diff => requests.foreign.push(term),
+            Op::BvConst(_) | Op::FromBits => {}
+            _ => {
+                if let Some(cheaper) = lower::cheaper(terms, term) {
+                    let Some(mut word) = self.words.get(&cheaper).cloned() else {
+                        pending.extend([cheaper]);
+                        return None;
+                    };
+                    word.units.push(by_ring(proof, term, cheaper).id);
+                    return Some(word);
+                }
+                let is_new =
+                    |arg: &Term| terms.width(*arg).is_some() && !self.words.contains_key(arg);
+                let mut missing = terms.args(term).iter().rev().copied().filter(is_new).peekable();
+                if missing.peek().is_some() {
+                    pending.extend(missing);
+                    return None;
+                }
+                if self.is_affordable(terms, term) && !self.should_wait(terms, term) {
+                    return Some(self.circuit(proof, term));
+                }
+                let loose = (0..width(terms, term)).collect();
+                self.postponed.push(Postponed { term, circuit: None, loose });
+            }
+        }
+        Some(Word { bits: circuit::leaf(terms, term), units: SmallVec::new() })
+    }
+
+    /// Whether the checker accepts a step that builds the circuit of `term`.
+    fn is_affordable(&self, terms: &Terms, term: Term) -> bool {
+        let words = terms.args(term).iter().filter_map(|arg| self.words.get(arg));
+        let cited: usize = words.map(|word| word.bits.len() * word.units.len()).sum();
+        let cost = circuit::cost(terms, term);
+        cost.is_some_and(|cost| cost.saturating_add(cited as u64) <= circuit::MAX_COST)
+    }
+
+    fn should_wait(&self, terms: &Terms, term: Term) -> bool {
+        let live = |arg: &Term| self.words[arg].bits.iter().filter(|&&b| b != Term::FALSE).count();
+        matches!(terms.op(term), Op::BvMul | Op::BvUdiv | Op::BvUrem)
+            && terms.args(term).iter().map(live).fold(1, usize::saturating_mul) >= LAZY_CELLS
+    }
+
+    fn circuit(&self, proof: &mut Proof, term: Term) -> Word {
+        let (bits, units) = self.build(&mut proof.terms, term);
+        let id = proof.later(Rule::Blast { terms: vec![term], units });
+        Word { bits, units: smallvec![id] }
     }
 
     /// The circuit of a term whose arguments have their bits, and the proofs of those.
@@ -161,4 +252,17 @@ impl Blaster {
         }
         (circuit::build(terms, term, &inputs), units)
     }
+}
+
+/// `atom = gate`, where `gate` is the atom's circuit given `units`.
+fn equivalence(proof: &mut Proof, atom: Term, gate: Term, units: &[ClauseId]) -> Rewrite {
+    if gate == atom {
+        return Rewrite { to: gate, id: Proof::NONE };
+    }
+    let mut terms = vec![atom];
+    // A step whose circuit is `true` concludes its last term, so the equation has to be that.
+    if gate == Term::TRUE {
+        terms.push(proof.terms.equal(atom, gate));
+    }
+    Rewrite { to: gate, id: proof.later(Rule::Blast { terms, units: units.to_vec() }) }
 }

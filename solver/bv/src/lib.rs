@@ -9,8 +9,10 @@ mod lower;
 mod prove;
 mod simplify;
 mod solve;
+mod walk;
 mod word;
 
 pub use blast::Blaster;
 pub use simplify::Rewriter;
 pub use solve::solve;
+pub use walk::walk;

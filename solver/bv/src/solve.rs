@@ -2,7 +2,7 @@
 
 use crate::prove::{scaled_equation, sides};
 use crate::simplify::linear::{Sum, is_linear};
-use crate::word::{constant, opposite, truncated, width};
+use crate::word::{constant, inverse, opposite, width};
 use dashu_base::BitTest;
 use dashu_int::UBig;
 use probant_base::{Build, Lemma, Proof, Rewrite};
@@ -91,12 +91,4 @@ fn linear(
         proof.rup_later(&[equation], &[id, implication])
     });
     Some((variable, rewrite))
-}
-
-/// The inverse of an odd number modulo 2^`width`. Each of Newton's steps doubles the correct bits.
-fn inverse(odd: &UBig, width: u32) -> UBig {
-    (0..=width.ilog2()).fold(UBig::ONE, |guess, _| {
-        let error = opposite(&truncated(odd * &guess, width), width) + 2u8;
-        truncated(guess * error, width)
-    })
 }

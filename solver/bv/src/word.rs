@@ -23,3 +23,11 @@ pub(crate) fn opposite(value: &UBig, width: u32) -> UBig {
 pub(crate) fn constant(terms: &mut Terms, width: u32, value: UBig) -> Term {
     terms.bit_vector(width, truncated(value, width)).expect("the width is that of a word")
 }
+
+/// The inverse of an odd number modulo 2^`width`. Each of Newton's steps doubles the correct bits.
+pub(crate) fn inverse(odd: &UBig, width: u32) -> UBig {
+    (0..=width.ilog2()).fold(UBig::ONE, |guess, _| {
+        let error = opposite(&truncated(odd * &guess, width), width) + 2u8;
+        truncated(guess * error, width)
+    })
+}

@@ -21,6 +21,15 @@ pub(crate) fn build(
     theories.arith.model(proof, &mut model);
     blaster.model(proof, &|term| clauses.value(term), &mut model);
     theories.functions.model(proof, shared_values, &mut model);
+    with_solved(proof, model, solved)
+}
+
+/// Extends a model of the simplified facts to the constants that were solved for.
+pub(crate) fn with_solved(
+    proof: &mut Proof,
+    mut model: Model,
+    solved: &[Solved],
+) -> Result<Model, String> {
     if !solved.is_empty() {
         add_solved(&mut proof.terms, solved, &mut model)
             .map_err(|error| format!("the model cannot be evaluated: {error}"))?;

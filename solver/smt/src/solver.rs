@@ -7,7 +7,7 @@ use crate::scopes::{Group, Scopes, Selector};
 use crate::search::{self, Outcome};
 use probant_base::{Build, Lit, Options, Proof, Stats, Stop};
 use probant_format::smtlib::Assertion;
-use probant_format::{ClauseId, Rule, Term, Verdict};
+use probant_format::{ClauseId, Model, Rule, Term, Verdict};
 use probant_simplify::{Fact, Simplifier};
 use rustc_hash::FxHashSet;
 use std::ops::Range;
@@ -29,8 +29,11 @@ pub struct Solver {
     classic: Classic,
     /// Set while assertions are being added: if that is cut short, the solver is of no more use.
     half_built: bool,
-    /// Symmetry was broken, so the clauses hold for no later query.
+    /// Symmetry was broken or the facts were never encoded, so the clauses serve no later query.
     single_use: bool,
+    /// A model of the simplified facts that local search has found.
+    found: Option<Model>,
+    seed: u64,
 }
 
 impl Solver {
@@ -42,6 +45,8 @@ impl Solver {
             classic: Classic::new(options),
             half_built: false,
             single_use: false,
+            found: None,
+            seed: options.seed,
         }
     }
 
@@ -69,6 +74,10 @@ impl Solver {
         let brought_batch = !groups.is_empty();
         for group in groups {
             self.add_group(proof, query, group, stop).ok_or_else(|| search::stopped(stop))?;
+        }
+        if let Some(found) = self.found.take() {
+            self.single_use = true;
+            return model::with_solved(proof, found, self.simplifier.solved()).map(Verdict::Sat);
         }
         let variables = self.encoder.variables();
         let mut assumed: Vec<Lit> = self.selectors().map(|(selector, _)| selector.lit).collect();
@@ -117,11 +126,18 @@ impl Solver {
             let assume =
                 |(position, term)| Fact { term, id: proof.later(Rule::Assume { position }) };
             let mut facts = members.map(assume).collect();
-            if positions.len() == query.assertions.len() && query.assumptions.is_empty() {
+            let is_all = positions.len() == query.assertions.len() && query.assumptions.is_empty();
+            if is_all {
                 self.break_symmetries(proof, &mut facts);
             }
             let facts = self.simplifier.facts(proof, facts, stop)?;
-            self.encoder.assert(proof, facts, None);
+            if is_all && proof.is_first_query() {
+                let terms = facts.iter().map(|fact| fact.term);
+                self.found = probant_bv::walk(&mut proof.terms, terms, self.seed, stop);
+            }
+            if self.found.is_none() {
+                self.encoder.assert(proof, facts, None);
+            }
             None
         } else {
             let conjuncts: Vec<Term> = members.map(|(_, term)| term).collect();

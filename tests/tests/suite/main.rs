@@ -1,6 +1,7 @@
 //! The end-to-end tests, in one program so that linking stays cheap.
 
 mod audit;
+mod bit_vectors;
 mod dialogue;
 mod dimacs;
 mod forgery;

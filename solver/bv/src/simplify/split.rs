@@ -1,7 +1,7 @@
 //! Rewrites that split a term: an equation between concatenations into equations between their
 //! parts, and an operation on an `ite` of constants into its two cases.
 
-use super::slices::{Slices, Source, is_wiring};
+use super::slices::{MAX_WIDTH, Slices, Source, is_wiring};
 use crate::prove::{by_circuits, sides};
 use crate::word::width;
 use probant_base::{Build, Lemma, Proof, Rewrite};
@@ -14,16 +14,25 @@ struct Piece {
     equation: Term,
 }
 
-/// Cuts an equation wherever that cuts no unknown on either side.
+/// Cuts an equation wherever that cuts no unknown on either side, or everywhere if that isolates
+/// declared constants, which can then be solved for.
 pub(super) fn equation(proof: &mut Proof, term: Term) -> Option<Rewrite> {
     let terms = &mut proof.terms;
     let words = sides(terms, term);
-    if !words.iter().all(|&word| terms.is_constant(word) || is_wiring(terms, word)) {
+    let is_declared =
+        |word: &Term| matches!(terms.op(*word), Op::Apply(_)) && terms.args(*word).is_empty();
+    let lists_declared = |word: Term| {
+        terms.op(word) == Op::Concat
+            && is_wiring(terms, word)
+            && terms.args(word).iter().all(is_declared)
+    };
+    let isolates = words.into_iter().any(lists_declared) && !words.iter().any(is_declared);
+    if !isolates && !words.iter().all(|&word| terms.is_constant(word) || is_wiring(terms, word)) {
         return None;
     }
     let slices = words.map(|word| Slices::of(terms, word));
     let mut cuts: Vec<u32> = slices.iter().flat_map(Slices::starts).map(|(at, _)| at).collect();
-    cuts.retain(|&cut| cut > 0 && slices.iter().all(|side| may_cut(side, cut)));
+    cuts.retain(|&cut| cut > 0 && (isolates || slices.iter().all(|side| may_cut(side, cut))));
     if cuts.is_empty() {
         return None;
     }
@@ -91,9 +100,22 @@ pub(super) fn liftable(terms: &Terms, term: Term) -> Option<Term> {
     (constants >= needed && terms.width(choice).is_some()).then_some(choice)
 }
 
+/// What `term` comes to if it compares a choice between two constants with one of them.
+fn tested_condition(terms: &Terms, term: Term, choice: Term) -> Option<Term> {
+    let &[condition, then, otherwise] = terms.args(choice) else { return None };
+    let is_test =
+        terms.op(term) == Op::Eq && terms.is_constant(then) && terms.is_constant(otherwise);
+    let [picks_then, picks_otherwise] = [then, otherwise].map(|it| terms.args(term).contains(&it));
+    (is_test && picks_then != picks_otherwise && width(terms, choice) <= MAX_WIDTH)
+        .then(|| condition.negated_if(picks_otherwise))
+}
+
 /// `f(ite(c, a, b))` as `ite(c, f(a), f(b))`.
 pub(super) fn lift(proof: &mut Proof, term: Term, choice: Term) -> Rewrite {
     let terms = &mut proof.terms;
+    if let Some(condition) = tested_condition(terms, term, choice) {
+        return by_circuits(proof, term, condition, Some(choice));
+    }
     let cases = [1, 2].map(|position| {
         let branch = terms.args(choice)[position];
         let args = terms.args(term).iter().map(|&arg| if arg == choice { branch } else { arg });

@@ -1,0 +1,256 @@
+//! Bit-vectors end to end. The checker is the judge of most of these: every answer must be checked.
+
+use fastrand::Rng;
+use probant_tests::{Sandbox, certified};
+use std::path::Path;
+
+const BINARY: [&str; 17] = [
+    "bvadd", "bvsub", "bvand", "bvor", "bvxor", "bvnand", "bvnor", "bvxnor", "bvshl", "bvlshr",
+    "bvashr", "bvmul", "bvudiv", "bvurem", "bvsdiv", "bvsrem", "bvsmod",
+];
+const PREDICATES: [&str; 17] = [
+    "=", "distinct", "bvule", "bvult", "bvuge", "bvugt", "bvsle", "bvslt", "bvsge", "bvsgt",
+    "bvuaddo", "bvsaddo", "bvusubo", "bvssubo", "bvumulo", "bvsmulo", "bvsdivo",
+];
+
+/// A constant that is often extreme, a power of two or a mask.
+fn constant(random: &mut Rng, width: usize) -> String {
+    let (shape, edge) = (random.u8(..7), random.usize(..width));
+    let digit = |position: usize| match shape {
+        0 => position < edge,
+        1 => position >= edge,
+        2 => position == edge,
+        3 => position == width - 1 - edge % 2 * (width - 1),
+        4 => position < 3 && random.bool(),
+        _ => random.bool(),
+    };
+    let digits: String =
+        (0..width).rev().map(digit).map(|set| if set { '1' } else { '0' }).collect();
+    format!("#b{digits}")
+}
+
+/// Makes terms over the words `x1`, `y1` … `x6`, `y6`, named by their widths.
+struct Generator {
+    random: Rng,
+    /// Earlier terms with their widths, to be used again.
+    made: Vec<(usize, String)>,
+    has_tables: bool,
+}
+
+const MAX_WIDTH: usize = 6;
+
+impl Generator {
+    fn new(seed: u64) -> Generator {
+        Generator { random: Rng::with_seed(seed), made: Vec::new(), has_tables: false }
+    }
+
+    fn word(&mut self, width: usize, depth: u32) -> String {
+        let earlier = self.random.choice(&self.made).filter(|(known, _)| *known == width).cloned();
+        let shape = self.random.u8(..if self.has_tables && width == 4 { 22 } else { 16 });
+        let split = self.random.usize(..width);
+        let word = match (shape, earlier) {
+            (0..4, Some((_, earlier))) => return earlier,
+            (..5, _) if depth == 0 => constant(&mut self.random, width),
+            _ if depth == 0 => format!("{}{width}", if self.random.bool() { "x" } else { "y" }),
+            (0..2, _) => self.word(width, 0),
+            (2, _) => self.apply("bvnot", &[width], depth),
+            (3, _) => self.apply("bvneg", &[width], depth),
+            (4 | 5, _) if split > 0 => self.apply("concat", &[split, width - split], depth),
+            (6, _) => self.apply(&format!("(_ sign_extend {split})"), &[width - split], depth),
+            (7, _) => self.apply(&format!("(_ zero_extend {split})"), &[width - split], depth),
+            (8, _) => {
+                let low = self.random.usize(..=MAX_WIDTH - width);
+                self.apply(&format!("(_ extract {} {low})", low + width - 1), &[MAX_WIDTH], depth)
+            }
+            (9, _) => {
+                let condition = self.atom(depth - 1);
+                self.apply(&format!("ite {condition}"), &[width, width], depth)
+            }
+            (10 | 11, _) => {
+                let operator = self.random.choice(["bvadd", "bvmul", "bvxor", "bvand"]).unwrap();
+                let arity = self.random.usize(2..4);
+                self.apply(operator, &vec![width; arity], depth)
+            }
+            (16 | 17, _) => self.apply("f", &[2, 3], depth),
+            (18 | 19, _) => self.apply("select a", &[2], depth),
+            (20.., _) => {
+                let array = self.apply("store a", &[2, 4], depth);
+                self.apply(&format!("select {array}"), &[2], depth)
+            }
+            _ => {
+                let operator = self.random.choice(BINARY).unwrap();
+                self.apply(operator, &[width, width], depth)
+            }
+        };
+        self.made.push((width, word.clone()));
+        word
+    }
+
+    fn apply(&mut self, operator: &str, widths: &[usize], depth: u32) -> String {
+        let args: Vec<String> = widths.iter().map(|&width| self.word(width, depth - 1)).collect();
+        format!("({operator} {})", args.join(" "))
+    }
+
+    fn atom(&mut self, depth: u32) -> String {
+        let width = self.random.choice([1, 2, 4, 4, 4, 5]).unwrap();
+        let predicate =
+            if self.random.bool() { "=" } else { self.random.choice(PREDICATES).unwrap() };
+        self.apply(predicate, &[width, width], depth + 1)
+    }
+}
+
+fn declarations() -> String {
+    let mut text = String::from(
+        "(declare-fun f ((_ BitVec 2) (_ BitVec 3)) (_ BitVec 4))
+         (declare-const a (Array (_ BitVec 2) (_ BitVec 4)))\n",
+    );
+    for width in 1..=MAX_WIDTH {
+        for name in ["x", "y"] {
+            text += &format!("(declare-const {name}{width} (_ BitVec {width}))\n");
+        }
+    }
+    text
+}
+
+/// How many times over the random tests run; more finds rarer faults.
+fn rounds() -> u64 {
+    std::env::var("PROBANT_TEST_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap())
+}
+
+#[test]
+fn every_rewrite_is_proved() {
+    // An atom cannot differ from its copy over equal words. Inequalities say that they are equal,
+    // so both copies are rewritten and the refutation needs all of it.
+    for round in 0..rounds() {
+        let mut script = declarations();
+        for seed in 0..150 {
+            let atom = Generator::new(150 * round + seed).atom(1 + (seed % 3) as u32);
+            let mut copy = atom.clone();
+            script += "(push)";
+            for width in 1..=MAX_WIDTH {
+                let (x, z) = (format!("x{width}"), format!("z{width}"));
+                copy = copy.replace(&x, &z);
+                script += &format!("(declare-const {z} (_ BitVec {width}))");
+                script += &format!("(assert (and (bvule {x} {z}) (bvule {z} {x})))");
+            }
+            script += &format!("\n(assert (xor {atom}\n{copy})) (check-sat) (pop)\n");
+        }
+        assert_eq!(certified(&script, &[]), vec!["unsat"; 150]);
+    }
+}
+
+#[test]
+fn random_conjunctions_get_checked_answers() {
+    let mut answers = Vec::new();
+    for seed in 0..40 * rounds() {
+        let mut generator = Generator { has_tables: seed % 2 == 0, ..Generator::new(seed) };
+        let mut script = declarations();
+        for count in 1..=6 {
+            script += &format!("(assert {})\n", generator.atom(count % 3));
+            script += if count % 3 == 0 { "(check-sat)\n" } else { "" };
+        }
+        answers.extend(certified(&script, &[]));
+    }
+    answers.sort();
+    answers.dedup();
+    assert_eq!(answers, ["sat", "unsat"]);
+}
+
+fn over_words(width: usize, assertions: &str) -> String {
+    let declare = |name| format!("(declare-const {name} (_ BitVec {width}))");
+    let constants = (0..8).map(|value| format!("(define-const c{value} W (_ bv{value} {width}))"));
+    let words: String = ["x", "y", "z"].map(declare).into_iter().chain(constants).collect();
+    format!("(define-sort W () (_ BitVec {width})) {words} {assertions} (check-sat)")
+}
+
+#[test]
+fn certificates_of_identities_do_not_grow_with_the_width() {
+    for identity in [
+        "(= (bvadd x y) (bvadd y x))",
+        "(= (bvmul x (bvmul y z)) (bvmul (bvmul z x) y))",
+        "(= (bvmul (bvadd x y) (bvsub x y)) (bvsub (bvmul x x) (bvmul y y)))",
+        "(= (bvsub (bvadd x y) y) x)",
+        "(= (bvshl x c3) (bvmul (bvadd x x) c4))",
+        "(= (bvadd x y) (bvadd (bvxor x y) (bvshl (bvand x y) c1)))",
+        "(= (bvnot (bvor x y)) (bvand (bvnot y) (bvnot x)))",
+        "(= ((_ rotate_left 5) ((_ rotate_right 5) x)) x)",
+        "(= (bvurem x c4) (bvand x c3))",
+        "(distinct (bvadd x c1) (bvadd c2 x))",
+        "(=> (= (bvadd x z) (bvadd z y)) (= (bvudiv x z) (bvudiv y z)))",
+        "(=> (= (concat x c0) (concat y z)) (= (bvmul z x) c0))",
+    ] {
+        let sizes = [64, 512].map(|width| {
+            let sandbox = Sandbox::default();
+            sandbox.write("p.smt2", over_words(width, &format!("(assert (not {identity}))")));
+            let run = sandbox.probant(&["p.smt2", "--certificate", "proof", "--timeout", "20"]);
+            assert_eq!(run.lines(), ["unsat"], "{identity}");
+            sandbox.read("proof").len()
+        });
+        // Widths and constants take more bytes to write.
+        assert!(sizes[1] < sizes[0] + 200 && sizes[1] < 2000, "{identity}: {sizes:?}");
+    }
+}
+
+#[test]
+fn wide_multipliers_are_blasted_only_when_needed() {
+    let irrelevant =
+        "(assert (bvult (bvmul x y) (bvudiv x z))) (assert (bvult (bvudiv x z) (bvmul y x)))";
+    assert_eq!(certified(&over_words(1500, irrelevant), &[]), ["unsat"]);
+    let parity = "(assert (= (bvand x c1) c0)) (assert (= (bvand (bvmul x y) c1) c1))";
+    assert_eq!(certified(&over_words(64, parity), &[]), ["unsat"]);
+    let factors =
+        "(check-sat) (assert (= (bvmul x y) c6)) (assert (bvult c1 x)) (assert (bvult x y))
+        (assert (bvult y c4))";
+    assert_eq!(certified(&over_words(64, factors), &[]), ["sat", "sat"]);
+}
+
+#[test]
+fn a_circuit_that_is_needed_but_too_large_gives_unknown() {
+    let parity = "(assert (bvule x c0)) (assert (bvult c0 (bvmul (bvor x (bvlshr x c1)) y)))
+        (assert (bvule y c1)) (assert (bvult c1 (bvmul y y)))";
+    let sandbox = Sandbox::default();
+    sandbox.write("p.smt2", over_words(1500, parity));
+    let run = sandbox.probant(&["p.smt2"]);
+    assert_eq!(run.lines(), ["unknown"]);
+    assert!(run.stderr.contains("a bit-vector circuit is too large"), "{run:?}");
+}
+
+#[test]
+fn local_search_finds_models_that_blasting_could_not_afford() {
+    let quotients = "(assert (bvult c7 (bvudiv (bvmul x y) z))) (assert (= (bvurem x z) c3))";
+    assert_eq!(certified(&over_words(2048, quotients), &[]), ["sat"]);
+}
+
+/// Every operator on constants, as the reader unfolds it and the evaluator computes it.
+#[test]
+#[ignore = "needs z3 on PATH"]
+fn operators_agree_with_z3() {
+    let mut random = Rng::with_seed(4);
+    let mut terms = Vec::new();
+    for width in [1, 2, 3, 7, 8, 9, 31, 32, 33, 63, 64, 65, 127, 128, 129] {
+        for _ in 0..60 {
+            let [a, b] = [(); 2].map(|()| constant(&mut random, width));
+            let (high, by) = (random.usize(..width), random.usize(..2 * width + 1));
+            let binary = BINARY.iter().chain(&PREDICATES).chain(&["concat", "bvcomp"]);
+            terms.extend(binary.map(|operator| format!("({operator} {a} {b})")));
+            terms.extend(["bvnot", "bvneg", "bvnego"].map(|operator| format!("({operator} {a})")));
+            let indexed = ["zero_extend", "sign_extend", "rotate_left", "rotate_right"];
+            terms.extend(indexed.map(|operator| format!("((_ {operator} {by}) {a})")));
+            terms.push(format!("((_ repeat {}) {a})", by % 3 + 1));
+            terms.push(format!("((_ extract {high} {}) {a})", random.usize(..=high)));
+        }
+    }
+    let sandbox = Sandbox::default();
+    let requests: String = terms.iter().map(|term| format!("(simplify {term})\n")).collect();
+    let values = sandbox.run(Path::new("z3"), &["-in"], requests);
+    assert_eq!(values.lines().len(), terms.len(), "{}", values.stderr);
+    let claims =
+        terms.iter().zip(values.lines()).map(|(term, value)| format!("(= {term} {value})"));
+    let claims: Vec<String> = claims.collect();
+    let query = |claim: &String| format!("(push) (assert {claim}) (check-sat) (pop)\n");
+    let answers = certified(&claims.iter().map(query).collect::<String>(), &[]);
+    assert_eq!(answers.len(), claims.len());
+    for (claim, answer) in claims.iter().zip(answers) {
+        assert_eq!(answer, "sat", "{claim}");
+    }
+}
