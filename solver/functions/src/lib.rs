@@ -9,6 +9,7 @@
 
 mod arrays;
 mod combine;
+mod common;
 mod explanation;
 mod graph;
 mod model;
@@ -17,6 +18,7 @@ mod shortcuts;
 mod symmetry;
 
 pub use arrays::rewrite;
+pub use common::common_equalities;
 pub use symmetry::break_symmetries;
 
 use arrays::Arrays;

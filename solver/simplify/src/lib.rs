@@ -47,6 +47,11 @@ impl Simplifier {
     pub fn facts(&mut self, proof: &mut Proof, facts: Vec<Fact>, stop: &Stop) -> Option<Vec<Fact>> {
         self.normalizer.begin_batch();
         let mut facts = conjuncts(proof, facts);
+        for position in 0..facts.len() {
+            let Fact { term, id } = facts[position];
+            let units = probant_functions::common_equalities(proof, term, id);
+            facts.extend(units.into_iter().map(|unit| Fact { term: unit.clause[0], id: unit.id }));
+        }
         let start = self.normalizer.work;
         let mut budget = None;
         loop {
