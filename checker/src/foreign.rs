@@ -88,22 +88,22 @@ pub struct Refutation {
     verdict: Option<Certified>,
 }
 
-/// The slots of the numbered clauses. Those of the problem's clauses are not used again.
+/// The slots of the numbered clauses.
 struct Slots {
-    is_original_live: Vec<bool>,
-    derived: FxHashMap<i64, ClauseId>,
+    live: FxHashMap<i64, ClauseId>,
     free: Vec<ClauseId>,
 }
 
 impl Refutation {
     pub fn new(cnf: Arc<Cnf>) -> Result<Refutation, Error> {
         let empty = cnf.clauses().position(<[_]>::is_empty);
-        let is_original_live = vec![true; cnf.clause_count()];
+        let live =
+            (0..cnf.clause_count() as u32).map(|at| (i64::from(at) + 1, ClauseId(at))).collect();
         let rule = Rule::Rat { clause: Vec::new(), hints: Vec::new(), cases: Vec::new() };
         let mut refutation = Refutation {
             checker: Checker::for_dimacs(Arc::clone(&cnf)),
             cnf,
-            slots: Slots { is_original_live, derived: FxHashMap::default(), free: Vec::new() },
+            slots: Slots { live, free: Vec::new() },
             addition: Step::Derive { slot: ClauseId(0), rule },
             verdict: None,
         };
@@ -162,19 +162,13 @@ impl Refutation {
 impl Slots {
     #[inline]
     fn get(&self, id: i64) -> Result<ClauseId, Error> {
-        let position = (id as usize).wrapping_sub(1);
-        let slot = match self.is_original_live.get(position) {
-            Some(is_live) => is_live.then_some(ClauseId(position as u32)),
-            None => self.derived.get(&id).copied(),
-        };
-        let Some(slot) = slot else { return Err(Error::NoClause(id)) };
+        let Some(&slot) = self.live.get(&id) else { return Err(Error::NoClause(id)) };
         Ok(slot)
     }
 
     fn insert(&mut self, id: i64) -> Result<ClauseId, Error> {
-        let originals = self.is_original_live.len();
-        let slot = self.free.pop().unwrap_or(ClauseId((originals + self.derived.len()) as u32));
-        if id <= originals as i64 || self.derived.insert(id, slot).is_some() {
+        let slot = self.free.pop().unwrap_or(ClauseId(self.live.len() as u32));
+        if id <= 0 || self.live.insert(id, slot).is_some() {
             return Err(Error::Taken(id));
         }
         Ok(slot)
@@ -182,20 +176,12 @@ impl Slots {
 
     /// To delete a clause that is not there is harmless.
     fn remove(&mut self, id: i64) -> Option<ClauseId> {
-        let slot = self.get(id).ok()?;
-        match self.derived.remove(&id) {
-            Some(_) => self.free.push(slot),
-            None => self.is_original_live[slot.0 as usize] = false,
-        }
-        Some(slot)
+        self.live.remove(&id).inspect(|&slot| self.free.push(slot))
     }
 
     /// Names clauses as the proof does.
     fn reword(&self, refusal: Refusal) -> Error {
-        let id = |slot: ClauseId| {
-            let derived = self.derived.iter().find(|&(_, &other)| other == slot);
-            derived.map_or(i64::from(slot.0) + 1, |(&id, _)| id)
-        };
+        let id = |slot| self.live.iter().find(|(_, own)| **own == slot).map_or(0, |(id, _)| *id);
         match refusal.fault {
             Fault::Resolution(ResolutionError::NotUnit(slot)) => Error::NotUnit(id(slot)),
             Fault::Resolution(ResolutionError::OpenCase(slot)) => Error::OpenCase(id(slot)),

@@ -6,6 +6,7 @@
 use crate::dimacs::MAX_VARIABLE;
 use crate::{Term, source};
 use std::io::{self, Cursor, Read};
+use std::num::NonZeroU32;
 
 const BUFFER: usize = 1 << 16;
 /// More than the bytes of any number or keyword.
@@ -89,10 +90,12 @@ impl Scanner {
             self.literals(&mut line.clause)?;
         }
         line.cited.clear();
-        while let number @ (..0 | 1..) = self.number()? {
-            line.cited.push(number);
+        loop {
+            match self.number()? {
+                0 => return Ok(true),
+                number => line.cited.push(number),
+            }
         }
-        Ok(true)
     }
 
     /// Reads the mark that tells a deletion from an addition.
@@ -181,6 +184,15 @@ impl Scanner {
 
     #[inline(always)]
     fn number(&mut self) -> Result<i64, Error> {
+        let short = |bytes| if self.is_binary { short_binary(bytes) } else { short_text(bytes) };
+        let Some((number, length)) = self.buffer[self.at..].first_chunk().and_then(short) else {
+            return self.any_number();
+        };
+        self.at += length;
+        Ok(number)
+    }
+
+    fn any_number(&mut self) -> Result<i64, Error> {
         let Some(first) = self.peek()? else { return Err(Error::CutOff) };
         let bytes = &self.buffer[self.at..];
         let (number, length) =
@@ -190,8 +202,42 @@ impl Scanner {
     }
 }
 
-/// The number at the start of `bytes`, and its length.
+/// The usual case of [`text_number`], a space and at most seven digits, worked out for all digits
+/// at once: a branch on each could not be predicted.
+#[inline(always)]
+fn short_text(bytes: &[u8; 10]) -> Option<(i64, usize)> {
+    let negative = bytes[1] == b'-';
+    let start = 1 + usize::from(negative);
+    let word = u64::from_le_bytes(*bytes[start..].first_chunk()?) ^ 0x3030_3030_3030_3030;
+    let above_nine = (word.wrapping_add(0x7676_7676_7676_7676) | word) & 0x8080_8080_8080_8080;
+    let digits = above_nine.trailing_zeros() as usize / 8;
+    if bytes[0] != b' ' || !(1..8).contains(&digits) || !bytes[start + digits].is_ascii_whitespace()
+    {
+        return None;
+    }
+    let singles = word << (64 - 8 * digits);
+    let pairs = (singles * 10 + (singles >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    let value = ((fours * 10_000 + (fours >> 32)) & 0xffff_ffff) as i64;
+    Some((if negative { -value } else { value }, start + digits))
+}
+
+/// Likewise for [`binary_number`] in at most four bytes.
+#[inline(always)]
+fn short_binary(bytes: &[u8; 10]) -> Option<(i64, usize)> {
+    let word = u32::from_le_bytes(*bytes.first_chunk()?);
+    let ends = NonZeroU32::new(!word & 0x8080_8080)?;
+    let word = word & (ends.get() ^ (ends.get() - 1));
+    let code = (0..4).fold(0, |code, byte| code | (word >> byte) & (0x7f << (7 * byte)));
+    Some((signed(code.into()), ends.trailing_zeros() as usize / 8 + 1))
+}
+
 #[inline]
+fn signed(code: i64) -> i64 {
+    if code & 1 == 1 { -(code >> 1) } else { code >> 1 }
+}
+
+/// The number at the start of `bytes`, and its length.
 fn text_number(bytes: &[u8], negative: bool) -> Result<(i64, usize), Error> {
     let (mut value, mut end) = (0i64, usize::from(negative));
     while let Some(digit @ b'0'..=b'9') = bytes.get(end) {
@@ -209,14 +255,62 @@ fn text_number(bytes: &[u8], negative: bool) -> Result<(i64, usize), Error> {
 }
 
 /// Twice the magnitude, plus one if negative, in groups of seven bits with the lowest first.
-#[inline]
 fn binary_number(bytes: &[u8]) -> Result<(i64, usize), Error> {
     let mut code = 0;
     for (position, &byte) in bytes.iter().take(MAX_BINARY_BYTES).enumerate() {
         code |= i64::from(byte & 0x7f) << (7 * position);
         if byte < 0x80 {
-            return Ok((if code & 1 == 1 { -(code >> 1) } else { code >> 1 }, position + 1));
+            return Ok((signed(code), position + 1));
         }
     }
     Err(if bytes.len() < MAX_BINARY_BYTES { Error::CutOff } else { Error::Expected("a number") })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn numbers(bytes: Vec<u8>, skipped: usize) -> (Vec<i64>, String) {
+        let (mut scanner, mut numbers) = (Scanner::new(Cursor::new(bytes)).unwrap(), Vec::new());
+        scanner.peek().unwrap();
+        scanner.at += skipped;
+        loop {
+            match scanner.number() {
+                Ok(number) => numbers.push(number),
+                Err(error) => return (numbers, format!("{}: {error}", scanner.position())),
+            }
+        }
+    }
+
+    #[test]
+    fn numbers_of_every_length_are_read_across_buffers() {
+        let edges = (0..59).map(|power| 1 << power).chain((0..18).map(|power| 10i64.pow(power)));
+        let round: Vec<i64> = edges.flat_map(|edge| [edge, edge - 1, -edge, 1 - edge]).collect();
+        let expected = round.repeat(60);
+        let (mut text, mut binary) = (Vec::new(), b"a".to_vec());
+        for &number in &expected {
+            text.extend(format!(" {number}").bytes());
+            let mut code = 2 * number.abs() + i64::from(number < 0);
+            while code > 0x7f {
+                binary.push(code as u8 | 0x80);
+                code >>= 7;
+            }
+            binary.push(code as u8);
+        }
+        let end = format!("byte {}: the file is cut off", binary.len());
+        assert_eq!(numbers(binary, 1), (expected.clone(), end));
+        assert_eq!(numbers(text, 0).0, expected);
+    }
+
+    #[test]
+    fn what_is_not_a_number_is_located() {
+        for bad in ["12x", "1:", "/", "-", "--1", "1-", "é", "1234567890123456789"] {
+            let found = numbers(format!("c 1\r\n7\t8 {bad} 0 0 0 0 0").into(), 0);
+            let complaint = "line 2, column 5: expected a number of at most 18 digits";
+            assert_eq!(found, (vec![7, 8], complaint.into()), "{bad}");
+        }
+        let endless = [&b"a"[..], &[0x80; 20]].concat();
+        assert_eq!(numbers(endless, 1).1, "byte 1: expected a number");
+        assert_eq!(numbers(b"a\x80".into(), 1).1, "byte 1: the file is cut off");
+    }
 }

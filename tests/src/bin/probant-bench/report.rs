@@ -97,7 +97,10 @@ struct Set<'a> {
 impl<'a> Set<'a> {
     fn new((name, rows): (&'a str, Vec<&'a Row>)) -> Set<'a> {
         let peers = grouped(rows.iter().copied().filter(|row| row.is_peer()), |row| &row.solver);
-        let best = peers.iter().min_by(|(_, a), (_, b)| mean_score(a).total_cmp(&mean_score(b)));
+        // In a set that mixes languages, the peers of the commoner one compete.
+        let most = peers.iter().map(|(_, rows)| rows.len()).max();
+        let rivals = peers.iter().filter(|(_, rows)| Some(rows.len()) == most);
+        let best = rivals.min_by(|(_, a), (_, b)| mean_score(a).total_cmp(&mean_score(b)));
         Set { name, best_peer: best.map(|(name, _)| *name), rows }
     }
 
