@@ -145,3 +145,87 @@ impl Read for LineEnds {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::io::Write;
+
+    const TEXT: &str = "(echo \"é𝄞\")\n\n(exit)\n";
+
+    /// `TEXT` after `xz -0 --check=crc32`.
+    const XZ_BYTES: &[u8] = b"\
+        \xfd\x37\x7a\x58\x5a\x00\x00\x01\x69\x22\xde\x36\x02\x00\x21\x01\x0c\x00\x00\x00\x8f\
+        \x98\x41\x9c\x01\x00\x17\x28\x65\x63\x68\x6f\x20\x22\xc3\xa9\xf0\x9d\x84\x9e\x22\x29\
+        \x0a\x0a\x28\x65\x78\x69\x74\x29\x0a\x00\xb3\x30\x0b\x6b\x00\x01\x2c\x18\xd3\x46\xdb\
+        \x0a\x90\x42\x99\x0d\x01\x00\x00\x00\x00\x01\x59\x5a";
+
+    /// Gives one byte at a time, and then fails where a pipe would wait.
+    struct Trickle(std::vec::IntoIter<u8>);
+
+    impl Read for Trickle {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            buffer[0] = self.0.next().ok_or(ErrorKind::WouldBlock)?;
+            Ok(1)
+        }
+    }
+
+    fn decoded(bytes: Vec<u8>) -> io::Result<String> {
+        io::read_to_string(decode(Cursor::new(bytes))?)
+    }
+
+    fn encodings() -> Vec<Vec<u8>> {
+        let mut all = Vec::new();
+        for line_end in ["\n", "\r\n", "\r"] {
+            for mark in ["", "\u{feff}"] {
+                let text = format!("{mark}{}", TEXT.replace('\n', line_end));
+                all.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
+                all.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
+                all.push(text.into_bytes());
+            }
+        }
+        all
+    }
+
+    #[test]
+    fn every_encoding_gives_the_same_text_without_waiting_for_more() {
+        for bytes in encodings() {
+            assert_eq!(decoded(bytes.clone()).unwrap(), TEXT);
+            let mut text = vec![0; TEXT.len()];
+            decode(Trickle(bytes.into_iter())).unwrap().read_exact(&mut text).unwrap();
+            assert_eq!(text, TEXT.as_bytes());
+        }
+        assert_eq!([decoded(vec![]).unwrap(), decoded(b"B".into()).unwrap()], ["", "B"]);
+    }
+
+    #[test]
+    fn compression_is_undone_and_a_cut_is_an_error() {
+        let mut gzip = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+        gzip.write_all(TEXT.replace('\n', "\r\n").as_bytes()).unwrap();
+        let mut bzip2 = bzip2::write::BzEncoder::new(Vec::new(), Default::default());
+        bzip2.write_all(TEXT.as_bytes()).unwrap();
+        let xz = XZ_BYTES.to_vec();
+        for packed in [gzip.finish().unwrap(), bzip2.finish().unwrap(), xz] {
+            assert_eq!(decoded(packed.clone()).unwrap(), TEXT);
+            assert_eq!(decoded(packed.repeat(2)).unwrap(), TEXT.repeat(2));
+            assert!(decoded(packed[..packed.len() - 3].to_vec()).is_err());
+        }
+    }
+
+    #[test]
+    fn damaged_utf16_is_an_error() {
+        assert!(decoded(b"\xff\xfe(\0\0\xd8(\0".into()).is_err());
+        assert!(decoded(b"\xff\xfe(\0)".into()).is_err());
+    }
+
+    #[test]
+    fn the_language_shows_in_the_first_mark() {
+        for dimacs in ["c remark", "\n p cnf 1 1", "-1 2 0", "1 0"] {
+            assert_eq!(Language::of(dimacs.as_bytes()), Some(Language::Dimacs));
+        }
+        for script in ["; c", " (check-sat)"] {
+            assert_eq!(Language::of(script.as_bytes()), Some(Language::SmtLib));
+        }
+        assert_eq!(Language::of(b" \n"), None);
+    }
+}

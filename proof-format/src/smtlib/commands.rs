@@ -9,7 +9,7 @@ use super::lexer::{Lexer, Token};
 use super::macros::Macro;
 use super::reader::Reader;
 use super::sorts::{FIRST_PARAMETER, SortMeaning, parameter};
-use crate::{Declaration, Op, Sort, SortError, Term};
+use crate::{Declaration, Op, Sort, SortError};
 
 fn taken(name: &[u8]) -> Fault {
     Fault::about(name, "is already declared")
@@ -99,12 +99,17 @@ impl<'a> Reader<'a, '_> {
             if !self.context.may_declare_function(name) {
                 return Err(taken(name));
             }
-            self.context.functions.bind(name, Meaning::Label(term));
+            let meaning = match self.has_witnesses {
+                true => Meaning::Unreadable(Box::new(Fault::quantified(name))),
+                false => Meaning::Label(term),
+            };
+            self.context.functions.bind(name, meaning);
         }
         Ok(())
     }
 
     fn assert(&mut self) -> Read<Command> {
+        self.is_assertion = true;
         let formula = self.term_of(Sort::BOOL)?;
         self.close_and_label()?;
         self.context.assert(Some(formula), self.outer_label.map(Box::from));
@@ -139,7 +144,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// A list in parentheses. `item` is told its position.
-    fn list<T>(&mut self, mut item: impl FnMut(&mut Self, u32) -> Read<T>) -> Read<Box<[T]>> {
+    pub fn list<T>(&mut self, mut item: impl FnMut(&mut Self, u32) -> Read<T>) -> Read<Box<[T]>> {
         self.lexer.open()?;
         let mut items = Vec::new();
         while !self.lexer.closes() {
@@ -166,7 +171,9 @@ impl<'a> Reader<'a, '_> {
         let name = self.new_function()?;
         let outer = self.context.functions.len();
         let parameters = match listed {
-            true => self.list(|this, position| this.parameter(position, outer))?,
+            true => self.list(|this, position| {
+                this.sorted_variable(outer, |_, _, sort| Op::Bound(sort, position))
+            })?,
             false => Box::default(),
         };
         let result = self.sort()?;
@@ -178,17 +185,6 @@ impl<'a> Reader<'a, '_> {
         };
         self.context.functions.bind(name, meaning);
         self.close_and_label().map(|()| Command::Declare)
-    }
-
-    /// Brings `(name sort)` into scope. The names from `outer` on are the earlier parameters.
-    fn parameter(&mut self, position: u32, outer: usize) -> Read<Sort> {
-        self.lexer.open()?;
-        let (name, sort) = (self.lexer.symbol()?, self.sort()?);
-        let term: Term = self.terms.make(Op::Bound(sort, position), &[])?;
-        if self.context.functions.bind(name, Meaning::Term(term)) >= Some(outer) {
-            return Err(Fault::about(name, "is bound twice"));
-        }
-        self.lexer.close().map(|()| sort)
     }
 
     fn declare_sort(&mut self) -> Read<Command> {

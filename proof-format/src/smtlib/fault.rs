@@ -49,6 +49,12 @@ impl Fault {
     pub(super) fn unsupported(name: &[u8]) -> Fault {
         Fault { unsupported: true, ..Fault::about(name, "is not supported") }
     }
+
+    #[cold]
+    pub(super) fn quantified(label: &[u8]) -> Fault {
+        let complaint = "names part of a quantified assertion, and using it is not supported";
+        Fault { unsupported: true, ..Fault::about(label, complaint) }
+    }
 }
 
 impl From<SortError> for Fault {

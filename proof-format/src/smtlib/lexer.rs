@@ -5,8 +5,8 @@
 
 use super::fault::{Fault, Read};
 use nom::bytes::complete::{tag, take_until, take_while};
-use nom::character::complete::{digit1, hex_digit1};
-use nom::combinator::{all_consuming, opt, recognize};
+use nom::character::complete::{char, digit1, hex_digit1};
+use nom::combinator::{all_consuming, recognize};
 use nom::multi::many1_count;
 use nom::sequence::{delimited, preceded};
 use nom::{Parser, branch::alt, bytes::complete::is_a};
@@ -63,14 +63,20 @@ fn word_length(text: &[u8]) -> usize {
 
 /// The literal that `word` spells, if it is a whole one.
 pub(super) fn literal(word: &[u8]) -> Option<Token<'_>> {
-    let decimal = (digit1, opt((tag("."), digit1))).map(|(_, fraction)| match fraction {
-        None => Token::Numeral(word),
-        Some(_) => Token::Decimal(word),
-    });
+    if !word.is_empty() && word.iter().all(u8::is_ascii_digit) {
+        return Some(Token::Numeral(word));
+    }
+    let decimal = (digit1, char('.'), digit1).map(|_| Token::Decimal(word));
     let hexadecimal = preceded(tag("#x"), hex_digit1).map(Token::Hexadecimal);
     let binary = preceded(tag("#b"), is_a("01")).map(Token::Binary);
     let parsed: Parsed<Token> = all_consuming(alt((decimal, hexadecimal, binary))).parse(word);
     parsed.ok().map(|(_, token)| token)
+}
+
+/// The value of decimal digits, if it fits a word.
+pub(super) fn small_value(digits: &[u8]) -> Option<u64> {
+    let append = |value: u64, digit: &u8| value.checked_mul(10)?.checked_add((digit - b'0').into());
+    digits.iter().try_fold(0, append)
 }
 
 fn enclosed<'a>(mark: &'static str) -> impl Parser<&'a [u8], Output = &'a [u8], Error = ()> {
@@ -190,7 +196,7 @@ impl<'a> Lexer<'a> {
         let Token::Numeral(digits) = self.token()? else {
             return Err(Fault::expected("a numeral"));
         };
-        let value = str::from_utf8(digits).ok().and_then(|digits| digits.parse().ok());
+        let value = small_value(digits).and_then(|value| value.try_into().ok());
         value.ok_or_else(|| Fault::about(digits, "is too large here"))
     }
 

@@ -14,6 +14,8 @@ mod names;
 mod operators;
 mod reader;
 mod sorts;
+#[cfg(test)]
+mod tests;
 mod words;
 
 pub use context::{Assertion, Meaning};

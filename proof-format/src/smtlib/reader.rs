@@ -9,7 +9,7 @@ use super::lexer::{Lexer, Token, literal};
 use super::literals::{constant, indexed_word, natural};
 use super::operators::{Arith, Operator, Unfolder};
 use super::words::Indexed;
-use crate::{Op, Sort, Term, Terms};
+use crate::{Declaration, Op, Sort, Term, Terms};
 
 /// The function of an application.
 #[derive(Clone, Copy)]
@@ -20,7 +20,12 @@ enum Head {
     Indexed(Indexed),
     Divisible(Term),
     ConstArray(Sort),
+    /// An `=>` whose second argument was taken to be its conclusion.
+    BinaryImplication,
 }
+
+/// A quantifier that lies deeper in its assertion is not supported.
+const MAX_QUANTIFIER_DEPTH: usize = 10_000;
 
 /// A term that is open.
 enum Frame {
@@ -61,11 +66,14 @@ pub(super) struct Reader<'a, 's> {
     pub labels: indexmap::IndexMap<&'a [u8], Term, rustc_hash::FxBuildHasher>,
     /// The label of the latest whole term.
     pub outer_label: Option<&'a [u8]>,
+    pub is_assertion: bool,
+    /// A quantifier has been replaced. The result holds only in its place, so no label may repeat it.
+    pub has_witnesses: bool,
 }
 
 const FOREIGN_PREFIXES: &str = "str. re. seq. fp. set. bag. rel. ff. int. real. sep. tuple is- \
     to_fp roundNearest roundToward";
-const FOREIGN_NAMES: &str = "forall exists lambda match map as-array is update @ fp RNE RNA RTP \
+const FOREIGN_NAMES: &str = "lambda match map as-array is update @ fp RNE RNA RTP \
     RTN RTZ NaN +oo -oo +zero -zero char bv2nat bv2int nat2bv int2bv ubv_to_int sbv_to_int \
     int_to_bv rem ^ ** exp sin cos tan sqrt iand at-most at-least pble pbge pbeq eqrange default \
     union intersection setminus complement subset ext_rotate_left ext_rotate_right";
@@ -87,7 +95,17 @@ impl<'a, 's> Reader<'a, 's> {
         stacks.values.clear();
         context.expander.restart();
         let (lexer, pending, labels) = (Lexer::new(text), Vec::new(), Default::default());
-        Reader { lexer, context, terms, stacks, pending, labels, outer_label: None }
+        Reader {
+            lexer,
+            context,
+            terms,
+            stacks,
+            pending,
+            labels,
+            outer_label: None,
+            is_assertion: false,
+            has_witnesses: false,
+        }
     }
 
     /// A term that has the sort `wanted`, or can be converted to it.
@@ -143,6 +161,11 @@ impl<'a, 's> Reader<'a, 's> {
     fn begin(&mut self) -> Read<Option<Term>> {
         let (start, base) = (self.lexer.start, self.stacks.values.len());
         let frame = match self.lexer.token()? {
+            Token::Symbol(name @ (b"exists" | b"forall"))
+                if self.context.functions.find(name).is_none() =>
+            {
+                self.quantifier(name)?
+            }
             Token::Symbol(name) => Frame::Apply { head: self.head(name)?, sort: None, base, start },
             Token::Open => {
                 let (head, sort) = self.compound_head()?;
@@ -162,13 +185,75 @@ impl<'a, 's> Reader<'a, 's> {
         Ok(None)
     }
 
+    /// Skolemisation: where a quantifier only claims that values exist, new constants stand for
+    /// them. That keeps satisfiability, since no quantifier of the other kind is ever read.
+    fn quantifier(&mut self, kind: &[u8]) -> Read<Frame> {
+        if !self.is_assertion || self.is_positive_place() != Some(kind == b"exists") {
+            return Err(Fault::unsupported(kind));
+        }
+        self.has_witnesses = true;
+        let names = self.context.functions.len();
+        self.list(|this, _| {
+            this.sorted_variable(names, |terms, name, result| {
+                let witness = Declaration { name: name.into(), parameters: Box::default(), result };
+                Op::Apply(terms.declare(witness))
+            })
+        })?;
+        Ok(Frame::Body { names })
+    }
+
+    /// Whether the term that starts here is under an even number of negations, or `None` if it is
+    /// under anything but `not`, `and`, `or`, `=>`, binders and annotations.
+    fn is_positive_place(&mut self) -> Option<bool> {
+        let Stacks { frames, values } = &mut *self.stacks;
+        let mut positive = (frames.len() <= MAX_QUANTIFIER_DEPTH).then_some(true)?;
+        let mut end = values.len();
+        for frame in frames.iter_mut().rev() {
+            match frame {
+                Frame::Apply { head, base, .. } => {
+                    match (*head, std::mem::replace(&mut end, *base) - *base) {
+                        (Head::Operator(Operator::And | Operator::Or), _) => {}
+                        (Head::Operator(Operator::Not | Operator::Implies), 0) => {
+                            positive = !positive
+                        }
+                        (Head::Operator(Operator::Implies) | Head::BinaryImplication, 1) => {
+                            *head = Head::BinaryImplication;
+                        }
+                        _ => return None,
+                    }
+                }
+                Frame::Bindings { .. } => return None,
+                Frame::Body { .. } | Frame::Annotation => {}
+            }
+        }
+        Some(positive)
+    }
+
+    /// Brings `(name sort)` into scope as the constant `op`. The names from `outer` on are those of
+    /// the same list.
+    pub fn sorted_variable(
+        &mut self,
+        outer: usize,
+        op: impl FnOnce(&mut Terms, &[u8], Sort) -> Op,
+    ) -> Read<Sort> {
+        self.lexer.open()?;
+        let (name, sort) = (self.lexer.symbol()?, self.sort()?);
+        let op = op(self.terms, name, sort);
+        let meaning = Meaning::Term(self.terms.make(op, &[])?);
+        if self.context.functions.bind(name, meaning) >= Some(outer) {
+            return Err(Fault::about(name, "is bound twice"));
+        }
+        self.lexer.close().map(|()| sort)
+    }
+
     fn begin_binding(&mut self) -> Read<()> {
         self.lexer.open()?;
         self.pending.push((self.lexer.symbol()?, Term::TRUE));
         Ok(())
     }
 
-    /// A `let` is parallel: its variables come into scope together, after the last binding.
+    /// A `let` is parallel: its variables come into scope together, after the last binding. If one is
+    /// bound twice the later binding counts, as in Z3 and cvc5.
     fn end_binding(&mut self, base: usize, term: Term) -> Read<()> {
         self.pending.last_mut().expect("a binding is open").1 = term;
         self.lexer.close()?;
@@ -177,9 +262,7 @@ impl<'a, 's> Reader<'a, 's> {
         }
         let names = self.context.functions.len();
         for (name, term) in self.pending.drain(base..) {
-            if self.context.functions.bind(name, Meaning::Term(term)) >= Some(names) {
-                return Err(Fault::about(name, "is bound twice"));
-            }
+            self.context.functions.bind(name, Meaning::Term(term));
         }
         *self.stacks.frames.last_mut().expect("the let is open") = Frame::Body { names };
         Ok(())
@@ -225,7 +308,7 @@ impl<'a, 's> Reader<'a, 's> {
     /// A label from earlier in this command, or a negative number as Z3 spells it.
     fn undeclared_variable(&mut self, name: &[u8]) -> Read<Term> {
         if let Some(&term) = self.labels.get(name) {
-            return Ok(term);
+            return if self.has_witnesses { Err(Fault::quantified(name)) } else { Ok(term) };
         }
         let magnitude = name.strip_prefix(b"-").and_then(literal).ok_or_else(|| unknown(name))?;
         let magnitude = constant(self.terms, magnitude, self.numerals())?;
@@ -339,6 +422,8 @@ impl<'a, 's> Reader<'a, 's> {
         let args = &mut self.stacks.values[base..];
         Ok(match head {
             Head::Operator(operator) => unfolder.operator(operator, args)?,
+            Head::BinaryImplication if args.len() > 2 => return Err(Fault::unsupported(b"forall")),
+            Head::BinaryImplication => unfolder.operator(Operator::Implies, args)?,
             Head::Divisible(divisor) => unfolder.divisible(divisor, args)?,
             Head::ConstArray(sort) => unfolder.constant_array(sort, args)?,
             Head::Indexed(indexed) => {

@@ -14,6 +14,10 @@ use probant_base::{Stop, print};
 use probant_certify::SaveError;
 use probant_format::smtlib::{self, Command, Fault, Lexer};
 
+/// Commands of other solvers that have no bearing on satisfiability.
+const FOREIGN_COMMANDS: [&[u8]; 6] =
+    [b"minimize", b"maximize", b"get-objectives", b"simplify", b"display", b"help"];
+
 /// The bytes of a reply without its line end, or `None` for `success`.
 type Reply = Option<Vec<u8>>;
 
@@ -171,6 +175,7 @@ impl Interpreter {
             b"get-unsat-assumptions" => self.get_unsat_assumptions()?,
             b"get-proof" => self.get_proof()?,
             b"echo" => self.echo(lexer)?,
+            name if FOREIGN_COMMANDS.contains(&name) => return Ok(Some(b"unsupported".to_vec())),
             name => return Err(Fault::about(name, "is not a supported command").into()),
         };
         lexer.close()?;
