@@ -30,9 +30,7 @@ pub(crate) fn solve(
 ) -> Option<Result<Found, Limit>> {
     let asked = &request.options;
     let options = match asked.method {
-        Method::Auto if request.max_models.is_none() => {
-            &opening_walk(cnf.variables(), cnf.clauses(), asked.seed)?
-        }
+        Method::Auto if request.max_models.is_none() => &opening_walk(cnf, asked.seed)?,
         method if uses_engine(method) => return None,
         _ => asked,
     };

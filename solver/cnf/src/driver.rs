@@ -4,6 +4,7 @@
 //! the files that back it are written.
 
 use crate::export::Export;
+use crate::progress::Progress;
 use crate::search::{Found, Search};
 use crate::{Answer, Error, Request, classic, files, print};
 use probant_base::{Proof, Stats};
@@ -27,6 +28,7 @@ pub fn solve(
     let start = Instant::now();
     let cnf = dimacs::read(&text).map_err(|cause| Error::Problem { name: name.into(), cause })?;
     let mut run = Run::new(Arc::new(cnf), text, request)?;
+    run.progress = request.progress.then(|| Progress::new(start));
     let out = &mut BufWriter::with_capacity(1 << 16, out);
     for warning in run.cnf.warnings() {
         writeln!(out, "c warning: {warning}")?;
@@ -57,6 +59,7 @@ struct Run<'a> {
     classic: (Stats, Option<Limit>),
     export: Option<Export>,
     result: Option<Output>,
+    progress: Option<Progress>,
     /// How many models have been printed.
     models: u64,
 }
@@ -79,14 +82,28 @@ impl Run<'_> {
         certifier.feed(&text);
         drop(text);
         let proof = Proof::for_dimacs(certifier.sink(), cnf.clause_count() as u32);
-        let (search, classic) = (None, Default::default());
-        Ok(Run { cnf, request, certifier, proof, search, classic, export, result, models: 0 })
+        let (search, classic, progress, models) = Default::default();
+        Ok(Run {
+            cnf,
+            request,
+            certifier,
+            proof,
+            search,
+            classic,
+            export,
+            result,
+            progress,
+            models,
+        })
     }
 
     fn answer(&mut self, out: &mut dyn Write) -> Result<Answer, Error> {
         let wanted = self.request.max_models.unwrap_or(1);
         let last = loop {
-            let found = self.next_checked()?;
+            let found = match self.progress.clone() {
+                Some(progress) => progress.during(|| self.next_checked())?,
+                None => self.next_checked()?,
+            };
             if self.models == 0 {
                 self.save(&found)?;
                 if let Some(limit) = &self.classic.1 {
@@ -114,10 +131,11 @@ impl Run<'_> {
     }
 
     fn next(&mut self) -> Found {
-        let Run { cnf, request, proof, search, classic: (stats, limit), .. } = self;
+        let Run { cnf, request, proof, search, classic: (stats, limit), progress, .. } = self;
         match classic::solve(cnf, request, proof, stats) {
             None => {
-                search.get_or_insert_with(|| Search::new(cnf, request)).next(proof, &request.stop)
+                let start = || Search::new(cnf, request, progress.clone());
+                search.get_or_insert_with(start).next(proof, &request.stop)
             }
             Some(Ok(found)) => found,
             Some(Err(reached)) => {

@@ -11,7 +11,11 @@ use std::io;
 use std::path::Path;
 
 pub(crate) fn check_request(request: &Request) -> Result<(), Error> {
-    if request.max_models.is_some() && (request.drat.is_some() || request.lrat.is_some()) {
+    let exports = request.drat.is_some() || request.lrat.is_some();
+    if request.binary && !exports {
+        return Err(Error::Request("--binary needs --drat or --lrat"));
+    }
+    if request.max_models.is_some() && exports {
         return Err(Error::Request("DRAT and LRAT cannot express an enumeration of models"));
     }
     Ok(())

@@ -11,6 +11,7 @@ mod driver;
 mod export;
 mod files;
 mod print;
+mod progress;
 mod search;
 
 pub use check::{check, check_foreign};
@@ -81,6 +82,10 @@ pub enum Error {
 
 impl Error {
     pub fn exit_code(&self) -> u8 {
-        if matches!(self, Error::Certify(probant_certify::Error::Refused(_))) { 3 } else { 1 }
+        match self {
+            Error::Certify(probant_certify::Error::Refused(_)) => 3,
+            Error::Request(_) | Error::Method(_) => 2,
+            _ => 1,
+        }
     }
 }

@@ -3,6 +3,7 @@
 //! Invariant: the engine's variables are numbered densely and in the file's order, so that unused
 //! variable numbers cost the search nothing.
 
+use crate::progress::Progress;
 use crate::{Answer, Request};
 use probant_base::{Lit, Proof, Stats, Stop, Var};
 use probant_format::dimacs::Cnf;
@@ -35,9 +36,12 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    pub fn new(cnf: &Cnf, request: &Request) -> Search {
+    pub fn new(cnf: &Cnf, request: &Request, progress: Option<Progress>) -> Search {
         let variables = cnf.variables() as usize;
         let mut engine = Engine::new(&request.options);
+        if let Some(progress) = progress {
+            engine.on_progress(Box::new(move |counters| progress.update(counters)));
+        }
         // Models that differ in an unused variable count as different.
         let enumerates = request.max_models.is_some();
         // By DIMACS variable: first whether it is used, then the engine's number for it.

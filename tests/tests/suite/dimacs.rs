@@ -85,7 +85,7 @@ fn an_enumeration_is_certified_and_is_no_refutation() {
     assert!(!checked.stdout.contains("unsat"));
     let some = sandbox.probant(&["p.cnf", "--max-models", "2"]);
     assert_eq!(some.lines()[3..], ["c models: 2 (there may be more)"]);
-    assert_eq!(sandbox.probant(&["p.cnf", "--all-models", "--drat", "proof"]).code, Some(1));
+    assert_eq!(sandbox.probant(&["p.cnf", "--all-models", "--drat", "proof"]).code, Some(2));
 }
 
 #[test]

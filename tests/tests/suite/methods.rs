@@ -230,7 +230,7 @@ fn a_method_that_does_not_fit_names_those_that_do() {
     let sandbox = Sandbox::default();
     sandbox.write("a.cnf", "p cnf 1 1\n1 0\n");
     let run = sandbox.probant(&["a.cnf", "--method", "omega"]);
-    assert_eq!(run.code, Some(1));
+    assert_eq!(run.code, Some(2));
     assert!(run.stderr.contains("auto, dpll, gsat, walksat, eager"), "{run:?}");
 }
 
