@@ -18,8 +18,10 @@ use tempfile::TempDir;
 
 /// Time for the solver to notice its own time-out and end its certificate.
 const GRACE: Duration = Duration::from_secs(2);
-/// No more than this is read of what a process printed.
-const MAX_OUTPUT: u64 = 256 << 20;
+/// No more than this is read of what a process printed, and another solver may print no more.
+pub const MAX_OUTPUT: u64 = 256 << 20;
+/// The files in which the output and the errors of a process collect.
+const STREAMS: [&str; 2] = ["stdout", "stderr"];
 const EXIT_REFUSED: i32 = 3;
 
 /// Where certificates and other evidence go.
@@ -65,6 +67,17 @@ pub struct Printed {
     pub finished: Finished,
     pub output: Vec<u8>,
     pub errors: String,
+    /// Whether it printed more than [`MAX_OUTPUT`] bytes to one stream.
+    pub is_flood: bool,
+}
+
+impl Printed {
+    /// The first thing that `probant solve` had to say against a problem.
+    fn remark(&self) -> String {
+        let output = String::from_utf8_lossy(&self.output);
+        let script_error = output.lines().find(|line| line.starts_with("(error"));
+        self.errors.lines().next().or(script_error).unwrap_or("Probant gave up").into()
+    }
 }
 
 /// The result of `probant check`.
@@ -101,8 +114,19 @@ impl Workshop<'_> {
         self.scratch.path().join(name)
     }
 
+    /// Runs another solver, and stops it before it can fill the disk with what it prints.
     pub fn run(&self, command: &mut Command) -> io::Result<Printed> {
-        self.run_within(command, self.limits)
+        self.run_within(command, self.limits, || self.is_flooded())
+    }
+
+    /// What is wrong with a script that has no query, if anything is.
+    pub fn complaint(&mut self, problem: &Path) -> io::Result<Option<Doubt>> {
+        let printed = self.run_own(&mut self.probant("solve", problem))?;
+        Ok(match printed.finished.code() {
+            Some(0) => None,
+            Some(1) => Some(Doubt::new(Reason::Unreadable, printed.remark())),
+            _ => Some(breakdown(&printed)),
+        })
     }
 
     /// Replays the kept certificate of the problem with this digest, or else solves it.
@@ -161,13 +185,11 @@ impl Workshop<'_> {
         let mut command = self.probant("solve", problem);
         command.arg("--timeout").arg(self.limits.time.as_secs_f64().to_string());
         let printed = self.run_own(command.arg("--certificate").arg(certificate))?;
-        let output = String::from_utf8_lossy(&printed.output);
-        let script_error = output.lines().find(|line| line.starts_with("(error"));
-        let remark = printed.errors.lines().next().or(script_error).unwrap_or("Probant gave up");
+        let remark = printed.remark();
         Ok(match printed.finished.code() {
             Some(EXIT_REFUSED) => Doubt::new(Reason::Refused, remark),
             _ if printed.finished.wall >= self.limits.time => timeout(),
-            Some(1) if output.is_empty() => Doubt::new(Reason::Unreadable, remark),
+            Some(1) if printed.output.is_empty() => Doubt::new(Reason::Unreadable, remark),
             Some(0 | 1 | 10 | 20) => Doubt::new(Reason::Unknown, remark),
             _ => breakdown(&printed),
         })
@@ -181,15 +203,27 @@ impl Workshop<'_> {
 
     fn run_own(&mut self, command: &mut Command) -> io::Result<Printed> {
         let limits = Limits { time: self.limits.time.saturating_add(GRACE), ..self.limits };
-        self.run_within(command, limits).inspect(|printed| self.spent += printed.finished.wall)
+        self.run_within(command, limits, || false)
+            .inspect(|printed| self.spent += printed.finished.wall)
     }
 
-    fn run_within(&self, command: &mut Command, limits: Limits) -> io::Result<Printed> {
-        let (output, errors) = (self.path("stdout"), self.path("stderr"));
+    fn run_within(
+        &self,
+        command: &mut Command,
+        limits: Limits,
+        must_end: impl Fn() -> bool + Send,
+    ) -> io::Result<Printed> {
+        let [output, errors] = STREAMS.map(|name| self.path(name));
         command.stdout(File::create(&output)?).stderr(File::create(&errors)?);
-        let finished = process::run(command, limits)?;
+        let finished = process::run_until(command, limits, must_end)?;
         let errors = String::from_utf8_lossy(&read_output(&errors)?).into_owned();
-        Ok(Printed { finished, output: read_output(&output)?, errors })
+        Ok(Printed { finished, output: read_output(&output)?, errors, is_flood: self.is_flooded() })
+    }
+
+    fn is_flooded(&self) -> bool {
+        STREAMS
+            .iter()
+            .any(|name| self.path(name).metadata().is_ok_and(|file| file.len() > MAX_OUTPUT))
     }
 }
 

@@ -7,7 +7,7 @@ use crate::judge::{Support, judge};
 use crate::models::{self, Model};
 use crate::process::{Limits, Template};
 use crate::record::ANSWERS_EXTENSION;
-use crate::report::{Answer, Doubt, Problem, Reason};
+use crate::report::{Answer, Doubt, Problem, Query, Reason};
 use crate::survey::Survey;
 use probant_format::source::{self, Language};
 use std::fs::{self, File};
@@ -41,8 +41,7 @@ impl Examiner {
         let text = match self.read(path) {
             Ok(text) => text,
             Err(why) => {
-                let claim = Claim { answer: Err(why.clone()), sequel: &[], earlier_error: None };
-                problem.queries.push(judge(1, &claim, Err(why), Support::Absent));
+                problem.queries.push(unread(why));
                 return Ok(problem);
             }
         };
@@ -53,7 +52,9 @@ impl Examiner {
             text,
             workshop: Workshop::new(&self.store, self.limits)?,
         };
-        if !case.survey.queries.is_empty() {
+        if case.survey.queries.is_empty() {
+            problem.queries.extend(case.workshop.complaint(&case.path)?.map(unread));
+        } else {
             let (output, mishap) = self.consult(&case, &mut problem)?;
             let claims = match &output {
                 Some(output) => claims::from_output(&case.survey, output, mishap.as_ref()),
@@ -94,7 +95,7 @@ impl Examiner {
             template.command(&[("{}", case.path.as_os_str()), (PROOF, proof.as_os_str())]);
         let printed = case.workshop.run(&mut command)?;
         problem.solver_seconds = Some(printed.finished.wall.as_secs_f64());
-        let mishap = claims::mishap(&printed.finished, &printed.output, &printed.errors);
+        let mishap = claims::mishap(&printed);
         Ok((Some(printed.output), mishap))
     }
 }
@@ -225,6 +226,11 @@ impl Case<'_> {
         }
         Ok(supports)
     }
+}
+
+/// Stands for the queries of a file that cannot be read, so that it does not pass unnoticed.
+fn unread(why: Doubt) -> Query {
+    judge(1, &Claim::bare(Err(why.clone())), Err(why), Support::Absent)
 }
 
 /// The `v` lines of a solver that ended in order, with a closing 0 if they lack one.

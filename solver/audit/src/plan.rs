@@ -37,16 +37,14 @@ impl Plan {
         for root in paths {
             let walk = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter();
             for entry in walk.filter_entry(|entry| !is_skipped(entry)) {
-                let entry = entry?;
-                let path = entry.path();
-                if entry.file_type().is_file()
-                    && (entry.depth() == 0 || is_problem(path))
-                    && seen.insert(path.canonicalize()?)
+                let Some((path, depth)) = file_of(entry)? else { continue };
+                if (depth == 0 || is_problem(&path))
+                    && seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone()))
                 {
-                    let below = path.iter().rev().take(entry.depth().max(1));
+                    let below = path.iter().rev().take(depth.max(1));
                     below
                         .for_each(|part| names.extend(part.as_encoded_bytes().iter().chain(b"\0")));
-                    files.push(entry.into_path());
+                    files.push(path);
                 }
             }
         }
@@ -55,6 +53,25 @@ impl Plan {
         }
         let files = files.into_iter().skip(shard.index - 1).step_by(shard.count).collect();
         Ok(Plan { files, digest: certify::digest(&names) })
+    }
+}
+
+/// The path and depth of a file. A link to nowhere counts as one, so that a lost problem is
+/// reported, and a link back to a folder above is passed over.
+fn file_of(entry: walkdir::Result<DirEntry>) -> io::Result<Option<(PathBuf, usize)>> {
+    let error = match entry {
+        Ok(entry) => {
+            return Ok(entry.file_type().is_file().then(|| (entry.path().into(), entry.depth())));
+        }
+        Err(error) => error,
+    };
+    match (error.path(), error.io_error()) {
+        (_, None) => Ok(None),
+        (Some(path), _) if error.depth() > 0 && path.is_symlink() && !path.exists() => {
+            Ok(Some((path.into(), error.depth())))
+        }
+        (Some(path), Some(cause)) => Err(io::Error::other(format!("{}: {cause}", path.display()))),
+        _ => Err(error.into()),
     }
 }
 

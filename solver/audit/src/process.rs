@@ -92,7 +92,7 @@ pub struct Limits {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Finished {
-    /// `None` if the command was killed at the time limit.
+    /// `None` if the command was killed for running too long.
     pub status: Option<ExitStatus>,
     pub wall: Duration,
     pub cpu: Duration,
@@ -108,6 +108,15 @@ impl Finished {
 
 /// Runs `command` with no input. Fails with [`io::ErrorKind::Interrupted`] after Ctrl-C.
 pub fn run(command: &mut Command, limits: Limits) -> io::Result<Finished> {
+    run_until(command, limits, || false)
+}
+
+/// Like [`run`], but the command is also killed once `must_end` holds.
+pub(crate) fn run_until(
+    command: &mut Command,
+    limits: Limits,
+    must_end: impl Fn() -> bool + Send,
+) -> io::Result<Finished> {
     let check_interrupt = || match INTERRUPTED.load(Ordering::Relaxed) {
         true => Err(io::Error::new(io::ErrorKind::Interrupted, "interrupted")),
         false => Ok(()),
@@ -117,17 +126,20 @@ pub fn run(command: &mut Command, limits: Limits) -> io::Result<Finished> {
     if let Some(bytes) = limits.memory {
         limit_memory(command, bytes);
     }
-    let (started, news) = mpsc::channel();
-    let watchdog = std::thread::spawn(move || watch(&news, limits.time));
-    let start = Instant::now();
-    let pid = command.spawn().map_err(|error| cannot_start(command, &error))?.id() as libc::pid_t;
-    started.send(pid).expect("the watchdog waits for this");
-    let exited = await_exit(pid);
-    let wall = start.elapsed();
-    drop(started);
-    let killed = watchdog.join().expect("the watchdog does not panic");
-    kill_group(pid);
-    exited?;
+    let (pid, wall, killed) = std::thread::scope(|scope| -> io::Result<_> {
+        let (started, news) = mpsc::channel();
+        let watchdog = scope.spawn(move || watch(&news, limits.time, must_end));
+        let start = Instant::now();
+        let child = command.spawn().map_err(|error| cannot_start(command, &error))?;
+        let pid = child.id() as libc::pid_t;
+        started.send(pid).expect("the watchdog waits for this");
+        let exited = await_exit(pid);
+        let wall = start.elapsed();
+        drop(started);
+        let killed = watchdog.join().expect("the watchdog does not panic");
+        kill_group(pid);
+        exited.map(|()| (pid, wall, killed))
+    })?;
     let (status, usage) = reap(pid)?;
     check_interrupt()?;
     let seconds =
@@ -146,10 +158,10 @@ pub(crate) fn cannot_start(command: &Command, error: &io::Error) -> io::Error {
 }
 
 /// Kills the process that `news` names unless the channel closes in time, and says whether it did.
-fn watch(news: &Receiver<libc::pid_t>, limit: Duration) -> bool {
+fn watch(news: &Receiver<libc::pid_t>, limit: Duration, must_end: impl Fn() -> bool) -> bool {
     let Ok(pid) = news.recv() else { return false };
     let start = Instant::now();
-    while start.elapsed() < limit && !INTERRUPTED.load(Ordering::Relaxed) {
+    while start.elapsed() < limit && !INTERRUPTED.load(Ordering::Relaxed) && !must_end() {
         let wait = limit.saturating_sub(start.elapsed()).min(INTERRUPT_POLL);
         if news.recv_timeout(wait) == Err(RecvTimeoutError::Disconnected) {
             return false;

@@ -9,12 +9,26 @@ pub struct Survey {
     pub queries: Vec<Site>,
 }
 
+#[derive(Default)]
 pub struct Site {
     pub line: u64,
     /// The `:status` that was set since the query before.
     pub status: Option<Answer>,
     /// Whether the query has arguments. Only such a one can be too malformed for a verdict.
     pub has_arguments: bool,
+    /// How many commands between this query and the next ask for a model, and for a refutation.
+    model_requests: usize,
+    refutation_requests: usize,
+}
+
+impl Site {
+    /// How many of the requests that follow must fail if the query gets this answer.
+    pub fn futile_requests(&self, answer: Answer) -> usize {
+        match answer {
+            Answer::Sat => self.refutation_requests,
+            Answer::Unsat => self.model_requests,
+        }
+    }
 }
 
 /// The commands of a script, up to its `exit`.
@@ -43,7 +57,7 @@ fn dimacs(text: &[u8]) -> Site {
     let comments: Vec<_> = lines.take_while(|line| line.is_empty() || line[0] == b'c').collect();
     let status = |line: &&[u8]| Answer::parse(line.strip_prefix(b"c status ")?);
     let line = comments.len() as u64 + 1;
-    Site { line, status: comments.iter().find_map(status), has_arguments: false }
+    Site { line, status: comments.iter().find_map(status), ..Site::default() }
 }
 
 fn script(text: &[u8]) -> Vec<Site> {
@@ -56,9 +70,17 @@ fn script(text: &[u8]) -> Vec<Site> {
             line += memchr::memchr_iter(b'\n', &text[counted..offset]).count() as u64;
             counted = offset;
             let has_arguments = arguments.next().is_some() || head(command) != b"check-sat";
-            queries.push(Site { line, status: status.take(), has_arguments });
+            queries.push(Site { line, status: status.take(), has_arguments, ..Site::default() });
         } else if head(command) == b"set-info" && arguments.next() == Some(b":status") {
             status = arguments.next().and_then(Answer::parse);
+        } else if let Some(site) = queries.last_mut() {
+            match head(command) {
+                b"get-model" | b"get-value" | b"get-assignment" => site.model_requests += 1,
+                b"get-proof" | b"get-unsat-core" | b"get-unsat-assumptions" => {
+                    site.refutation_requests += 1;
+                }
+                _ => {}
+            }
         }
     }
     queries

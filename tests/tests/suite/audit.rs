@@ -65,6 +65,43 @@ fn solvers_that_do_not_answer_are_told_apart() {
 }
 
 #[test]
+fn only_an_error_that_may_have_changed_the_question_excuses_a_wrong_answer() {
+    let sandbox = with_problem("(assert false)(check-sat)(get-model)(check-sat)(check-sat)");
+    let error = "echo '(error \"no\")'";
+    let wrappers = [
+        (format!("echo unsat; {error}; echo sat; echo unsat"), "wrong-answer"),
+        (format!("echo unsat; {error}; {error}; echo sat; echo unsat"), "solver-error"),
+        ("echo unsupported; echo unsat; echo sat; echo unsat".into(), "wrong-answer"),
+        ("echo unsupported; echo unsat; echo sat".into(), "solver-error"),
+    ];
+    for (wrapper, reason) in wrappers {
+        assert_eq!(audit_wrapper(&sandbox, &wrapper, &[]).1[1]["reason"], reason, "{wrapper}");
+    }
+}
+
+#[test]
+fn a_solver_that_never_stops_printing_is_stopped() {
+    let (_, queries) = audit_wrapper(&with_problem(SCRIPT), "yes unknown >&2", &[]);
+    assert_eq!(queries[0]["detail"], "the solver printed more than 256 MiB");
+}
+
+#[test]
+fn files_that_cannot_be_read_are_undecided() {
+    let sandbox = with_problem(SCRIPT);
+    sandbox.write("cut.smt2", &SCRIPT[..30]);
+    sandbox.write("cut.cnf", format!("c status sat\n{}", &XOR[..16]));
+    sandbox.write("header.smt2", "(set-logic QF_UF)");
+    for (link, target) in [("lost.cnf", "nowhere"), ("lost.txt", "nowhere"), ("loop", ".")] {
+        std::os::unix::fs::symlink(target, sandbox.path(link)).unwrap();
+    }
+    let (run, report) = audit(&sandbox, &[".", "--strict"]);
+    let reasons = |problem: &Value| column(&problem["queries"], "reason");
+    let reasons: Value = report["problems"].as_array().unwrap().iter().map(reasons).collect();
+    assert_eq!(reasons, json!([["unreadable"], ["unreadable"], [], ["unreadable"], [null, null]]));
+    assert_eq!(run.code, Some(1));
+}
+
+#[test]
 fn smt_models_are_checked_as_they_are() {
     let problem = "(declare-sort U 0)(declare-fun f (U) Int)(declare-const a U)(declare-const b U)\
                    (assert (> (f a) (f b)))(check-sat)";
