@@ -34,9 +34,12 @@ pub struct Output {
 }
 
 impl Output {
-    /// Starts a draft for `path`. A device or a pipe is written directly.
+    /// Starts a draft for `path`. A device, a pipe or a standard stream is written directly.
     pub fn create(path: &Path) -> Result<Output, SaveError> {
         let failed = |cause| SaveError::new(path, cause);
+        if let Some(stream) = standard_stream(path) {
+            return Ok(Output::in_place(path, stream));
+        }
         if path.exists() && !path.is_file() {
             return Ok(Output::in_place(path, File::create(path).map_err(failed)?));
         }
@@ -51,6 +54,11 @@ impl Output {
     pub(crate) fn in_place(path: &Path, file: File) -> Output {
         let file = BufWriter::new(file);
         Output { path: path.into(), file, draft: None, earlier: None, failure: None }
+    }
+
+    /// Whether the file will take the place of whatever has its name.
+    pub fn replaces(&self) -> bool {
+        self.draft.is_some()
     }
 
     /// A failure is reported by the next flush.
@@ -99,6 +107,23 @@ impl Output {
         }
         Ok(())
     }
+}
+
+/// Standard output or standard error, if `path` leads there. Either may be a log file, which a
+/// rename would lose and a second opening would overwrite.
+#[cfg(unix)]
+fn standard_stream(path: &Path) -> Option<File> {
+    use std::os::{fd::AsFd, unix::fs::MetadataExt};
+    let identity = |metadata: fs::Metadata| (metadata.dev(), metadata.ino());
+    let wanted = identity(path.metadata().ok()?);
+    let streams = [io::stdout().as_fd(), io::stderr().as_fd()].map(|fd| fd.try_clone_to_owned());
+    let mut streams = streams.into_iter().flatten().map(File::from);
+    streams.find(|stream| stream.metadata().is_ok_and(|own| identity(own) == wanted))
+}
+
+#[cfg(not(unix))]
+fn standard_stream(_: &Path) -> Option<File> {
+    None
 }
 
 /// Makes a file whose name is that of `path`, then `infix`, then random letters.

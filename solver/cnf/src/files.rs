@@ -43,8 +43,9 @@ fn create(path: &Path, openers: &[u8]) -> Result<Output, SaveError> {
         }
         Ok(())
     };
-    if path.is_file() {
+    let output = Output::create(path)?;
+    if output.replaces() && path.is_file() {
         guard().map_err(|cause| SaveError::new(path, cause))?;
     }
-    Output::create(path)
+    Ok(output)
 }

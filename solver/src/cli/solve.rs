@@ -65,6 +65,9 @@ impl Job {
         let input = Input::open(file).map_err(|cause| Failure::at(self.name(), cause))?;
         match Language::of(&input.text) {
             Some(Language::Dimacs) => self.dimacs(input, stop),
+            None if file.is_some() && !self.stands_in => {
+                Err(Failure::at(self.name(), "the file is empty; is it cut off?"))
+            }
             _ => self.script(input, stop),
         }
     }

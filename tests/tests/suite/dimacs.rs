@@ -1,6 +1,7 @@
 //! DIMACS on the command line: output, result files, enumeration, and proofs in and out.
 
-use probant_tests::Sandbox;
+use probant_tests::{Sandbox, solver};
+use std::fs::File;
 
 const XOR_CYCLE: &str = "p cnf 3 6\n1 2 0\n-1 -2 0\n2 3 0\n-2 -3 0\n1 3 0\n-1 -3 0\n";
 const XOR_CYCLE_LRAT: &str = "7 1 0 1 5 4 0\n7 d 1 5 0\n8 0 7 2 6 3 0\n";
@@ -39,6 +40,11 @@ fn a_cut_off_problem_is_an_error_and_a_longer_one_a_warning() {
     let cut = with_problem("p cnf 2 2\n1 2 0\n").probant(&["p.cnf"]);
     assert_eq!((cut.code, cut.stdout.as_str()), (Some(1), ""));
     assert!(cut.stderr.contains("p.cnf: line 3, column 1"), "{cut:?}");
+    let empty = with_problem("\n").probant(&["p.cnf"]);
+    assert!(
+        empty.code == Some(1) && empty.stderr.contains("p.cnf: the file is empty"),
+        "{empty:?}"
+    );
     let longer = with_problem("p cnf 1 1\n1 0\n-1 0\n").probant(&["p.cnf"]);
     assert!(longer.lines()[0].starts_with("c warning: "), "{longer:?}");
     assert_eq!((longer.code, longer.lines()[1]), (Some(20), "s UNSATISFIABLE"));
@@ -70,6 +76,16 @@ fn the_result_file_is_minisats_and_never_replaces_a_problem() {
         assert!(run.code == Some(1) && run.stderr.contains("holds a problem"), "{run:?}");
         assert_eq!(sandbox.read("other"), problem.as_bytes());
     }
+}
+
+#[test]
+fn a_result_sent_to_standard_output_keeps_the_log_there() {
+    let sandbox = with_problem("p cnf 1 1\n1 0\n");
+    sandbox.write("log", "1 earlier run\n");
+    let log = File::options().append(true).open(sandbox.path("log")).unwrap();
+    let status = sandbox.command(&solver(), &["p.cnf", "/dev/stdout"]).stdout(log).status();
+    assert_eq!(status.unwrap().code(), Some(10));
+    assert_eq!(sandbox.read("log"), b"1 earlier run\nSAT\n1 0\ns SATISFIABLE\nv 1 0\n");
 }
 
 #[test]
