@@ -11,6 +11,7 @@ mod checking;
 mod evidence;
 mod output;
 
+pub use checking::Checked;
 pub use output::{Output, SaveError};
 pub use probant_check::{Answer, Certified, Refusal};
 
@@ -135,6 +136,26 @@ impl Certifier {
         let certified = checked?;
         saved?;
         Ok(certified)
+    }
+
+    /// Whether the solver may go on without [`Certifier::outcome`], and leave the printing of an
+    /// answer to [`Certifier::announce`]. It may not if a file has to be saved first.
+    pub fn allows_running_ahead(&self) -> bool {
+        let Consumers { checking, certificate, evidence, .. } = &*self.lock();
+        checking.is_some() && certificate.is_none() && evidence.is_none()
+    }
+
+    /// Has `announcement` called, on either thread, with the result of the latest concluded query
+    /// once that is known. It happens soon after [`Certifier::hurry`], and before
+    /// [`Certifier::outcome`] returns. Checking must be on.
+    pub fn announce(&mut self, announcement: impl FnOnce(&Checked) + Send + 'static) {
+        let mut consumers = self.lock();
+        consumers.checking.as_mut().expect("checking is on").announce(Box::new(announcement));
+    }
+
+    /// Sets the checker to work on its own thread.
+    pub fn hurry(&mut self) {
+        self.lock().checking.iter_mut().for_each(Checking::wake_helper);
     }
 
     /// The certificate so far, if the settings keep it.

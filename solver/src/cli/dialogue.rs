@@ -1,7 +1,10 @@
 //! Runs an SMT-LIB script against the standard streams.
 //!
-//! Invariant: every reply is flushed before Probant waits for input or starts a search. A tool on
-//! the other end of a pipe gets nothing but replies, on either stream.
+//! Invariant: every reply is flushed before Probant waits for input, and none waits for a later
+//! search. A tool on the other end of a pipe gets nothing but replies, on either stream.
+//!
+//! While more commands are at hand the solver runs ahead of the checker: the checker's thread
+//! prints each answer as it accepts it, and the replies that follow queue up behind that.
 
 use super::solve::{Input, PIECE_BYTES};
 use super::terminal::{self, Progress};
@@ -9,9 +12,11 @@ use super::{Failure, note, print};
 use crate::interpreter::{Event, Interpreter};
 use crate::session::Outcome;
 use probant_base::Stop;
+use probant_certify::Checked;
 use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
 use std::sync::atomic::Ordering;
+use std::sync::mpsc::{self, Receiver, Sender};
 
 pub struct Dialogue {
     interpreter: Interpreter,
@@ -21,18 +26,21 @@ pub struct Dialogue {
     /// Whether standard error may say why an answer is `unknown`.
     explains: bool,
     progress: Option<Progress>,
+    /// Brings back the failures to print what was queued behind the checker.
+    late_failures: (Sender<Failure>, Receiver<Failure>),
 }
 
 impl Dialogue {
     pub fn new(interpreter: Interpreter, stop: Stop, stands_in: bool, stats: bool) -> Dialogue {
         let watched = io::stderr().is_terminal();
         let progress = watched.then(Progress::start);
-        Dialogue { interpreter, stop, stands_in, stats, explains: watched, progress }
+        let late_failures = mpsc::channel();
+        Dialogue { interpreter, stop, stands_in, stats, explains: watched, progress, late_failures }
     }
 
     pub fn run(mut self, input: Input) -> Result<u8, Failure> {
         let ending = self.converse(input);
-        let flushed = self.flush();
+        let flushed = self.catch_up();
         if self.stats {
             note(&self.interpreter.statistics());
         }
@@ -54,7 +62,7 @@ impl Dialogue {
             self.interpreter.session.feed(&input.text);
             let mut piece = vec![0; PIECE_BYTES];
             while self.carry_out()?.is_continue() {
-                self.flush()?;
+                self.catch_up()?;
                 waiting.store(true, Ordering::Relaxed);
                 let count = stream.read(&mut piece);
                 waiting.store(false, Ordering::Relaxed);
@@ -72,6 +80,7 @@ impl Dialogue {
             self.interpreter.session.load(input.text);
             let _ = self.carry_out()?;
         }
+        self.catch_up()?;
         if self.stop.is_interrupted() {
             return Ok(());
         }
@@ -99,7 +108,12 @@ impl Dialogue {
     fn answer(&mut self) -> Result<(), Failure> {
         self.flush()?;
         self.progress.iter().for_each(Progress::begin);
-        let saved = self.interpreter.answer(&self.stop);
+        self.interpreter.solve(&self.stop);
+        if self.progress.is_none() && self.interpreter.may_run_ahead() {
+            let explains = self.explains;
+            return self.print_later(move |checked| print_answer(checked, explains));
+        }
+        let saved = self.interpreter.reply_answer();
         self.progress.iter().for_each(Progress::end);
         if let Err(error) = saved {
             // The client is waiting for a reply, and an answer must not go out without its evidence.
@@ -132,10 +146,48 @@ impl Dialogue {
         resumes
     }
 
+    /// Prints the replies so far, or queues them behind an answer that is still being checked.
     fn flush(&mut self) -> Result<(), Failure> {
-        let replies = &mut self.interpreter.replies;
-        let written = if replies.is_empty() { Ok(0) } else { print(replies) };
-        replies.clear();
-        written.map(drop)
+        let replies = std::mem::take(&mut self.interpreter.replies);
+        if replies.is_empty() {
+            Ok(())
+        } else if self.interpreter.session.is_ahead() {
+            self.print_later(move |_| print(&replies))
+        } else {
+            print(&replies).map(drop)
+        }
     }
+
+    /// Waits until everything has been checked and printed.
+    fn catch_up(&mut self) -> Result<(), Failure> {
+        self.interpreter.session.settle().map_err(Failure::new)?;
+        self.late_failure()?;
+        self.flush()
+    }
+
+    fn print_later(
+        &mut self,
+        printing: impl FnOnce(&Checked) -> Result<u8, Failure> + Send + 'static,
+    ) -> Result<(), Failure> {
+        let failures = self.late_failures.0.clone();
+        self.interpreter.session.announce(move |checked| {
+            printing(checked).err().into_iter().for_each(|failure| drop(failures.send(failure)));
+        });
+        self.late_failure()
+    }
+
+    fn late_failure(&self) -> Result<(), Failure> {
+        self.late_failures.1.try_recv().map_or(Ok(()), Err)
+    }
+}
+
+fn print_answer(checked: &Checked, explains: bool) -> Result<u8, Failure> {
+    if let Ok(Some(certified)) = checked {
+        return print(format!("{}\n", certified.answer()).as_bytes());
+    }
+    let printed = print(b"unknown\n");
+    if let (Err(refusal), true) = (checked, explains) {
+        note(&format!("; unknown: {}", probant_certify::Error::Refused(refusal.clone())));
+    }
+    printed
 }

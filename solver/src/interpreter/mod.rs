@@ -103,6 +103,12 @@ impl Interpreter {
 
     /// Answers the query that [`Interpreter::step`] has announced.
     pub fn answer(&mut self, stop: &Stop) -> Result<(), SaveError> {
+        self.solve(stop);
+        self.reply_answer()
+    }
+
+    /// The first half of [`Interpreter::answer`], which does not wait for the checker.
+    pub fn solve(&mut self, stop: &Stop) {
         self.query_text.clear();
         if !self.session.script.assumptions().is_empty() {
             self.query_text.extend_from_slice(self.session.script.text());
@@ -110,10 +116,22 @@ impl Interpreter {
         self.session.cores = self.settings.cores();
         self.session.options.seed = self.settings.seed;
         let limited = self.settings.time_limit.map(|limit| stop.within(limit));
-        let answer = match self.session.check(limited.as_ref().unwrap_or(stop))? {
-            Outcome::Sat(_) => "sat",
-            Outcome::Unsat { .. } => "unsat",
-            Outcome::Unknown(_) => "unknown",
+        self.session.conclude(limited.as_ref().unwrap_or(stop));
+    }
+
+    /// Whether the reply to the solved query is the checker's word and nothing else, so that the
+    /// caller may have that announced in place of [`Interpreter::reply_answer`].
+    pub fn may_run_ahead(&self) -> bool {
+        !self.settings.muted && !self.settings.dump_models && self.session.may_run_ahead()
+    }
+
+    /// The second half of [`Interpreter::answer`].
+    pub fn reply_answer(&mut self) -> Result<(), SaveError> {
+        self.session.settle()?;
+        let answer = match self.session.outcome {
+            Some(Outcome::Sat(_)) => "sat",
+            Some(Outcome::Unsat { .. }) => "unsat",
+            _ => "unknown",
         };
         self.reply(Some(answer.into()));
         let mut model = Vec::new();
@@ -162,7 +180,11 @@ impl Interpreter {
 
     fn dispatch(&mut self, lexer: &mut Lexer<'_>) -> Result<Reply, Complaint> {
         lexer.open()?;
-        let reply = match lexer.symbol()? {
+        let name = lexer.symbol()?;
+        if name.starts_with(b"get-") {
+            self.session.settle().map_err(|error| error.to_string())?;
+        }
+        let reply = match name {
             b"set-info" => return Ok(None),
             b"set-option" => return self.set_option(lexer),
             b"get-option" => self.get_option(lexer)?,

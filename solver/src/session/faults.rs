@@ -29,7 +29,7 @@ fn run_child(fault: &str, last_assertion: &str, flag: &str) -> Output {
     let directory = tempfile::tempdir().unwrap();
     let script = format!(
         "(declare-const x Real) (assert (> x 1)) (assert {last_assertion})
-         (check-sat) (get-info :reason-unknown)"
+         (check-sat) (echo \"between\") (check-sat) (get-info :reason-unknown)"
     );
     std::fs::write(directory.path().join("problem.smt2"), script).unwrap();
     let mut child = Command::new(std::env::current_exe().unwrap());
@@ -53,7 +53,9 @@ fn a_wrong_answer_is_stopped() {
         let replies = String::from_utf8_lossy(&checked.stdout);
         assert_eq!(checked.status.code(), Some(3), "{checked:?}");
         assert!(
-            replies.contains("\nunknown\n(:reason-unknown \"the checker refused step "),
+            replies.contains(
+                "\nunknown\n\"between\"\nunknown\n(:reason-unknown \"the checker refused step "
+            ),
             "{replies}"
         );
         assert!(!replies.contains(wrong), "{replies}");

@@ -16,7 +16,7 @@ pub use model::Valuation;
 use nonlinear::Nonlinear;
 use probant_base::print::Printer;
 use probant_base::{Options, Proof, Stats, Stop};
-use probant_certify::{Certified, Certifier, SaveError, Settings};
+use probant_certify::{Certified, Certifier, Checked, SaveError, Settings};
 use probant_format::smtlib::{self, Command, Script};
 use probant_format::{Term, Verdict};
 use probant_smt::{Query, Solver};
@@ -54,6 +54,10 @@ pub struct Session {
     pub certified: Option<Certified>,
     /// Whether the checker has refused a step, which is a fault in the solver.
     pub refused: bool,
+    /// What the solver says of the latest query, until the checker agrees or the assertions change.
+    claim: Option<Outcome>,
+    /// Whether a query has been concluded since the checker was last waited for.
+    is_ahead: bool,
     proof: Proof,
     certifier: Certifier,
     recorder: Recorder,
@@ -77,6 +81,8 @@ impl Session {
             outcome: None,
             certified: None,
             refused: false,
+            claim: None,
+            is_ahead: false,
             proof: Proof::for_script(certifier.sink().map(|sink| recorder.before(sink))),
             certifier,
             recorder,
@@ -104,7 +110,7 @@ impl Session {
         self.script.finish();
     }
 
-    /// Reads a command. After a query, [`Session::check`] must be called before the next.
+    /// Reads a command. After a query, [`Session::conclude`] must be called before the next.
     pub fn read(&mut self) -> Option<Result<Command, smtlib::Error>> {
         let newest = |script: &Script| script.assertions().last().map(|last| last.serial);
         let before = newest(&self.script);
@@ -114,39 +120,70 @@ impl Session {
             Err(error) => !error.lost_query && newest(&self.script) <= before,
         };
         if !keeps_outcome {
-            (self.outcome, self.certified) = (None, None);
+            (self.claim, self.outcome, self.certified) = (None, None, None);
         }
         Some(command)
     }
 
-    /// Answers the query that has just been read.
-    pub fn check(&mut self, stop: &Stop) -> Result<&Outcome, SaveError> {
+    /// Solves the query that has just been read, and hands the verdict to the checker. The
+    /// outcome is known after [`Session::settle`].
+    pub fn conclude(&mut self, stop: &Stop) {
+        if std::mem::replace(&mut self.is_ahead, true) {
+            self.certifier.hurry();
+        }
         self.past.add("queries", 1);
         let verdict = self.search(stop).and_then(|verdict| self.admit(verdict));
-        let mut outcome = match &verdict {
+        self.claim = Some(match &verdict {
             Ok(Verdict::Sat(model)) => Outcome::Sat(Box::new(Valuation::new(model.clone()))),
             Ok(Verdict::Unsat { core, .. }) => {
                 Outcome::Unsat { core: core.clone(), cores: self.cores }
             }
             Ok(_) => Outcome::Unknown("incomplete".into()),
             Err(reason) => Outcome::Unknown(reason.clone()),
-        };
+        });
         self.proof.conclude(self.script.digest(), verdict.unwrap_or(Verdict::Unknown));
+    }
+
+    /// Waits for the checker, and turns the claim into the outcome.
+    pub fn settle(&mut self) -> Result<(), SaveError> {
+        if !std::mem::take(&mut self.is_ahead) {
+            return Ok(());
+        }
+        let claim = self.claim.take();
         match self.certifier.outcome() {
-            Ok(certified) => self.certified = certified,
+            Ok(certified) if claim.is_some() => (self.outcome, self.certified) = (claim, certified),
+            Ok(_) => {}
             Err(probant_certify::Error::Save(error)) => return Err(error),
             Err(refusal) => {
                 self.refused = true;
-                outcome = Outcome::Unknown(refusal.to_string());
+                self.outcome = claim.map(|_| Outcome::Unknown(refusal.to_string()));
             }
         }
-        if let Outcome::Unsat { core, .. } = &mut outcome {
+        if let Some(Outcome::Unsat { core, .. }) = &mut self.outcome {
             match &self.certified {
                 Some(certified) => certified.core().clone_into(core),
                 None => core.sort_unstable(),
             }
         }
-        Ok(self.outcome.insert(outcome))
+        Ok(())
+    }
+
+    /// Whether the solver may go on to later commands, and leave the printing of the latest
+    /// answer to [`Session::announce`].
+    pub fn may_run_ahead(&self) -> bool {
+        matches!(self.claim, Some(Outcome::Sat(_) | Outcome::Unsat { .. }))
+            && self.certifier.allows_running_ahead()
+    }
+
+    /// Whether announcements may still be waiting for the checker.
+    pub fn is_ahead(&self) -> bool {
+        self.is_ahead
+    }
+
+    /// Has `announcement` called with the checker's word on the latest query, after those made
+    /// earlier, and at the latest in [`Session::settle`].
+    pub fn announce(&mut self, announcement: impl FnOnce(&Checked) + Send + 'static) {
+        self.certifier.announce(announcement);
     }
 
     fn search(&mut self, stop: &Stop) -> Result<Verdict, String> {
