@@ -6,7 +6,7 @@ use crate::cnf::CnfReplay;
 use crate::script::ScriptReplay;
 use crate::{Fault, Refusal};
 use probant_format::dimacs::Cnf;
-use probant_format::{ClauseId, Rule, Step, Term, Terms, certificate};
+use probant_format::{ClauseId, Rule, Step, Term, Terms, certificate, smtlib};
 use std::sync::Arc;
 
 /// Terms and clauses may take this much memory, and so much more per byte of input.
@@ -141,7 +141,7 @@ impl Checker {
             return Err(refusal.clone());
         }
         let (outcome, bytes) = match &mut self.replay {
-            Replay::Script(replay) => (replay.step(step), replay.bytes()),
+            Replay::Script(replay) => (replay.step(step, self.allowance), replay.bytes()),
             Replay::Cnf(replay) => (replay.step(step), replay.bytes()),
         };
         let conclusion = match outcome {
@@ -173,6 +173,11 @@ impl Checker {
             return Err(self.refuse("end", Fault::Incomplete));
         }
         lost_query.map_or(Ok(()), |error| Err(self.refuse("end", Fault::LostQuery(error))))
+    }
+
+    /// For reports: the first command of the script so far that the reader refused.
+    pub fn first_error(&self) -> Option<&smtlib::Error> {
+        if let Replay::Script(replay) = &self.replay { replay.first_error.as_deref() } else { None }
     }
 
     /// For reports: the table to which the terms of accepted steps belong. DIMACS has none.

@@ -52,7 +52,8 @@ impl CnfReplay {
 
     /// The memory that the certificate has asked for, roughly.
     pub fn bytes(&self) -> usize {
-        size_of::<Term>() * self.clauses.size().saturating_sub(self.cnf.literal_count())
+        let derived = self.clauses.size().saturating_sub(self.cnf.literal_count());
+        size_of::<Term>() * derived + self.assignments.len() * self.cnf.variables() as usize
     }
 
     pub fn step(&mut self, step: &mut Step) -> Result<Option<Conclusion>, Fault> {

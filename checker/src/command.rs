@@ -6,6 +6,7 @@ use probant_format::dimacs;
 use probant_format::dimacs::Cnf;
 use probant_format::lrat::{self, Scanner};
 use probant_format::source::{self, Language};
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
@@ -130,12 +131,10 @@ fn check_pair(
         BufReader::new(File::open(proof).map_err(|cause| Failure::unreadable(proof, cause))?);
     let is_dimacs = Language::of(&text) == Some(Language::Dimacs);
     let mut report = Report { out, is_dimacs, queries: 0, unknown: 0 };
-    let checker = if is_dimacs {
+    let mut checker = if is_dimacs {
         let cnf = dimacs::read(&text).map_err(|cause| Failure::unreadable(problem, cause))?;
         drop(text);
-        for warning in cnf.warnings() {
-            writeln!(io::stderr(), "warning: {}: {warning}", problem.display())?;
-        }
+        cnf.warnings().iter().try_for_each(|warning| warn(problem, warning))?;
         let start = input.fill_buf().map_err(|cause| Failure::unreadable(proof, cause))?;
         if start.first() != MAGIC.first() {
             let verdicts = check_foreign(cnf, input, proof, foreign)?;
@@ -147,8 +146,16 @@ fn check_pair(
         checker.feed_whole(Arc::new(text));
         checker
     };
-    replay(checker, input, proof, &mut report)?;
+    replay(&mut checker, input, proof, &mut report)?;
+    // The verdicts are about the script without its refused commands, which may surprise a reader.
+    checker.read_ahead();
+    checker.first_error().map_or(Ok(()), |error| warn(problem, error))?;
+    checker.finish()?;
     report.close()
+}
+
+fn warn(problem: &Path, warning: impl Display) -> io::Result<()> {
+    writeln!(io::stderr(), "warning: {}: {warning}", problem.display())
 }
 
 fn check_foreign(
@@ -168,7 +175,7 @@ fn check_foreign(
 }
 
 fn replay(
-    mut checker: Checker,
+    checker: &mut Checker,
     input: impl Read,
     path: &Path,
     report: &mut Report,
@@ -184,7 +191,7 @@ fn replay(
         verdicts.into_iter().try_for_each(|verdict| report.line(verdict))?;
         outcome?;
     }
-    Ok(checker.finish()?)
+    Ok(())
 }
 
 struct Report<'a> {

@@ -69,6 +69,7 @@ fn check_models(cnf: &Arc<Cnf>, scanner: &mut Scanner) -> Result<Vec<Certified>,
             if known.replace(value) == Some(!value) {
                 return Err(Error::BothValues(variable));
             }
+            checker.allow_for(1);
         }
         let verdict =
             Verdict::Assignment(values.iter().map(|&value| value == Some(true)).collect());

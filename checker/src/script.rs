@@ -20,6 +20,8 @@ use std::sync::Arc;
 #[derive(Default)]
 pub(crate) struct ScriptReplay {
     pub script: Script,
+    /// Why the first command that the reader refused had no effect.
+    pub first_error: Option<Box<Error>>,
     /// The first query that was too malformed to get a verdict.
     pub lost_query: Option<Box<Error>>,
     pub terms: Terms,
@@ -58,10 +60,13 @@ impl ScriptReplay {
             match self.script.next(&mut self.terms) {
                 None => return false,
                 Some(Ok(Command::CheckSat)) => self.open_query(),
-                Some(Err(error)) if error.lost_query => {
-                    self.lost_query.get_or_insert(error.into());
+                Some(Ok(_)) => {}
+                Some(Err(error)) => {
+                    if error.lost_query {
+                        self.lost_query.get_or_insert_with(|| error.clone().into());
+                    }
+                    self.first_error.get_or_insert(error.into());
                 }
-                Some(_) => {}
             }
         }
         true
@@ -85,13 +90,13 @@ impl ScriptReplay {
         &self.proved.clauses
     }
 
-    pub fn step(&mut self, step: &mut Step) -> Result<Option<Conclusion>, Fault> {
+    pub fn step(&mut self, step: &mut Step, allowance: usize) -> Result<Option<Conclusion>, Fault> {
         if !self.at_query && !self.reach_query() {
             return Err(Fault::NoQuery);
         }
         let (terms, names) = (&mut self.terms, &mut self.proved.names);
         match step {
-            Step::Derive { slot, rule } => self.derive(*slot, rule)?,
+            Step::Derive { slot, rule } => self.derive(*slot, rule, allowance)?,
             Step::Delete(slots) => self.proved.clauses.delete(slots)?,
             Step::Term { op, args } => names.add_term(terms, *op, args)?,
             Step::Number { sort, value } => names.add_number(terms, *sort, value)?,
@@ -109,7 +114,7 @@ impl ScriptReplay {
         Ok(None)
     }
 
-    fn derive(&mut self, slot: ClauseId, rule: &mut Rule) -> Result<(), Fault> {
+    fn derive(&mut self, slot: ClauseId, rule: &mut Rule, allowance: usize) -> Result<(), Fault> {
         let Proved { names, clauses, propagation, classes, sums, .. } = &mut self.proved;
         let terms = &mut self.terms;
         match rule {
@@ -145,7 +150,7 @@ impl ScriptReplay {
             }
             Rule::Blast { terms: listed, units } => {
                 let equations = rules::hypotheses(clauses, &[], units)?;
-                clauses.insert(slot, &[rules::blast(terms, listed, &equations)?])
+                clauses.insert(slot, &[rules::blast(terms, listed, &equations, allowance)?])
             }
         }
     }

@@ -4,7 +4,7 @@
 
 use super::FarkasError;
 use super::fraction::Fraction;
-use dashu_base::Gcd;
+use dashu_base::{BitTest, Gcd, UnsignedAbs};
 use dashu_int::UBig;
 use dashu_ratio::RBig;
 use probant_format::{Op, Sort, Term, Terms};
@@ -12,11 +12,18 @@ use std::collections::BTreeMap;
 
 /// The most memory that one coefficient, and all those met in one atom or one sum, may take.
 const MAX_COEFFICIENT_BYTES: usize = 1 << 20;
-const MAX_TOTAL_BYTES: usize = 1 << 28;
+const MAX_TOTAL_BYTES: usize = 1 << 26;
+/// A greatest common divisor costs the product of its operands' lengths, in blocks of so many
+/// bytes. Shorter numbers are free.
+const BLOCK_BYTES: usize = 1 << 12;
+const MAX_WORK: usize = 1 << 14;
 
-/// Counts the memory of the coefficients that one computation makes.
+/// Counts the memory of the coefficients that one computation makes, and the work of reducing them.
 #[derive(Default)]
-pub(super) struct Meter(pub usize);
+pub(super) struct Meter {
+    bytes: usize,
+    work: usize,
+}
 
 impl Meter {
     /// Adds `amount` to `total`.
@@ -24,9 +31,21 @@ impl Meter {
     pub fn add(&mut self, total: &mut Fraction, amount: &Fraction) -> Result<(), FarkasError> {
         let before = total.bytes();
         *total = total.plus(amount);
-        self.0 += total.bytes().saturating_sub(before);
-        let fits = total.bytes() <= MAX_COEFFICIENT_BYTES && self.0 <= MAX_TOTAL_BYTES;
-        if fits { Ok(()) } else { Err(FarkasError::TooLarge) }
+        let Fraction::Big(value) = &*total else { return Ok(()) };
+        self.bytes += total.bytes().saturating_sub(before);
+        self.charge(total.bytes(), value.denominator().bit_len() / 8)
+    }
+
+    fn gcd(&mut self, a: &UBig, b: &UBig) -> Result<UBig, FarkasError> {
+        self.charge(a.bit_len() / 8, b.bit_len() / 8)?;
+        Ok(a.gcd(b))
+    }
+
+    /// Accounts for a coefficient of `bytes`, and for its divisor in common with one of `other`.
+    fn charge(&mut self, bytes: usize, other: usize) -> Result<(), FarkasError> {
+        self.work += (bytes / BLOCK_BYTES) * (other / BLOCK_BYTES);
+        let fits = bytes <= MAX_COEFFICIENT_BYTES && self.bytes <= MAX_TOTAL_BYTES;
+        if fits && self.work <= MAX_WORK { Ok(()) } else { Err(FarkasError::TooLarge) }
     }
 }
 
@@ -80,29 +99,36 @@ impl Form {
             }
         }
         let integral = monomials.iter().all(|(unknown, _)| terms.sort(*unknown) == Sort::INT);
-        let rounded = (integral && !monomials.is_empty()).then(|| round(&monomials, &constant));
-        Ok(Form { monomials, constant, rounded })
+        let rounded =
+            (integral && !monomials.is_empty()).then(|| round(&monomials, &constant, &mut meter));
+        Ok(Form { monomials, constant, rounded: rounded.transpose()? })
     }
 
     pub fn bytes(&self) -> usize {
         let coefficients = self.monomials.iter().map(|(_, coefficient)| coefficient.bytes());
-        size_of::<Form>() + 4 * self.constant.bytes() + coefficients.sum::<usize>()
+        let roundings = self.rounded.iter().flat_map(|all| [&all.up, &all.down, &all.below]);
+        let constants = roundings.chain([&self.constant]).map(Fraction::bytes);
+        coefficients.chain(constants).sum()
     }
 }
 
-fn round(monomials: &[(Term, Fraction)], constant: &Fraction) -> Rounded {
+fn round(
+    monomials: &[(Term, Fraction)],
+    constant: &Fraction,
+    meter: &mut Meter,
+) -> Result<Rounded, FarkasError> {
     let (mut top, mut bottom) = (UBig::ZERO, UBig::ONE);
     for (_, coefficient) in monomials {
         let coefficient = coefficient.exact();
-        top = top.gcd(coefficient.numerator());
-        bottom *= coefficient.denominator() / (&bottom).gcd(coefficient.denominator());
+        top = meter.gcd(&top, &coefficient.numerator().unsigned_abs())?;
+        bottom *= coefficient.denominator() / meter.gcd(&bottom, coefficient.denominator())?;
     }
     let divisor = RBig::from_parts(top.into(), bottom);
     let steps = &*constant.exact() / &divisor;
     let up = &divisor * steps.ceil();
-    Rounded {
+    Ok(Rounded {
         below: Fraction::new(&up - &divisor),
         down: Fraction::new(divisor * steps.floor()),
         up: Fraction::new(up),
-    }
+    })
 }

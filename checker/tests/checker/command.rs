@@ -1,6 +1,6 @@
 //! `probant-check` as a process.
 
-use crate::draft::{DECLARATIONS, Draft};
+use crate::draft::{DECLARATIONS, Draft, file};
 use probant_format::{ClauseId, Rule, Step, Verdict, certificate, dimacs};
 use std::fs;
 use std::path::Path;
@@ -14,12 +14,6 @@ fn run(directory: &Path, arguments: &[&str]) -> (i32, String) {
     let output = command.current_dir(directory).args(arguments).output().unwrap();
     let streams = [output.stdout, b"--\n".into(), output.stderr].concat();
     (output.status.code().unwrap(), String::from_utf8(streams).unwrap())
-}
-
-fn file(body: &[u8]) -> Vec<u8> {
-    let mut bytes = certificate::HEADER.to_vec();
-    certificate::write_frame(&mut bytes, body).unwrap();
-    bytes
 }
 
 fn script() -> String {
@@ -59,6 +53,18 @@ fn each_query_gets_a_line() {
     let lines = "query 2: unknown, not certified\nnot certified: 1 of 2 queries";
     assert_eq!(check(&script(), &unknown), after_first(1, lines));
     assert_eq!(check("", &file(&[])), (0, "the problem has no query\n--\n".into()));
+}
+
+#[test]
+fn the_first_refused_command_gets_a_warning() {
+    let problem = "(push 1) (assert false)\n(pop 2) (check-sat) (oops";
+    let mut draft = Draft::of(problem.into());
+    let clause = draft.assume(0);
+    draft.unsat(clause, &[]).unwrap();
+    let warning = "warning: problem: line 2 column 6: cannot pop 2 of 1 scopes";
+    let expected = format!("query 1: unsat, certified\n--\n{warning}\n");
+    assert_eq!(check(problem, &file(&draft.body)), (0, expected));
+    assert!(check("(assert (not true) (check-sat)", &file(&[])).1.contains("is not closed"));
 }
 
 #[test]

@@ -14,20 +14,20 @@ fn ids(slots: &[u32]) -> Vec<ClauseId> {
     slots.iter().copied().map(ClauseId).collect()
 }
 
-fn derive(slot: u32, rule: Rule) -> Step {
+pub fn derive(slot: u32, rule: Rule) -> Step {
     Step::Derive { slot: ClauseId(slot), rule }
 }
 
-fn rup(slot: u32, literals: &[i32], hints: &[u32]) -> Step {
+pub fn rup(slot: u32, literals: &[i32], hints: &[u32]) -> Step {
     derive(slot, Rule::Rup { clause: clause(literals), hints: ids(hints) })
 }
 
-fn rat(slot: u32, literals: &[i32], hints: &[u32], cases: &[(u32, &[u32])]) -> Step {
+pub fn rat(slot: u32, literals: &[i32], hints: &[u32], cases: &[(u32, &[u32])]) -> Step {
     let cases = cases.iter().map(|(candidate, hints)| (ClauseId(*candidate), ids(hints))).collect();
     derive(slot, Rule::Rat { clause: clause(literals), hints: ids(hints), cases })
 }
 
-fn delete(slots: &[u32]) -> Step {
+pub fn delete(slots: &[u32]) -> Step {
     Step::Delete(ids(slots))
 }
 
@@ -36,11 +36,11 @@ fn verdict(verdict: Verdict) -> Step {
     Step::Verdict { digest: [0; 32], verdict }
 }
 
-fn unsat(slot: u32) -> Step {
+pub fn unsat(slot: u32) -> Step {
     verdict(Verdict::Unsat { clause: ClauseId(slot), core: Vec::new() })
 }
 
-fn sat(values: &[bool]) -> Step {
+pub fn sat(values: &[bool]) -> Step {
     verdict(Verdict::Assignment(values.into()))
 }
 

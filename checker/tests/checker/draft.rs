@@ -14,12 +14,19 @@ pub const DECLARATIONS: &str = "
     (declare-fun f (U) U) (declare-fun g (U U) U) (declare-fun h (U) U) (declare-fun s (U) Bool)
     (declare-fun n (Bool) Int) (declare-const w (_ BitVec 4))";
 
+/// The certificate that has this one frame.
+pub fn file(body: &[u8]) -> Vec<u8> {
+    let mut bytes = certificate::HEADER.to_vec();
+    certificate::write_frame(&mut bytes, body).unwrap();
+    bytes
+}
+
 pub struct Draft {
     pub checker: Checker,
     pub terms: Terms,
     /// The bodies of the frames so far, as one.
     pub body: Vec<u8>,
-    script: Script,
+    pub script: Script,
     names: HashMap<Term, Term>,
     sorts: Vec<Sort>,
     slots: u32,
@@ -28,7 +35,12 @@ pub struct Draft {
 impl Draft {
     /// A draft at the first query of the declarations followed by `commands`.
     pub fn new(commands: &str) -> Draft {
-        let text = Arc::new(format!("{DECLARATIONS} {commands}").into_bytes());
+        Draft::of(format!("{DECLARATIONS} {commands}").into_bytes())
+    }
+
+    /// A draft at the first query of a whole script.
+    pub fn of(text: Vec<u8>) -> Draft {
+        let text = Arc::new(text);
         let mut draft = Draft {
             checker: Checker::for_script(),
             terms: Terms::default(),
@@ -81,10 +93,11 @@ impl Draft {
         self.all(hypotheses).into_iter().map(|term| !term).collect()
     }
 
+    /// A refusal is final, so the next step reports one that happens here.
     pub fn name(&mut self, term: Term) -> Term {
         if !self.names.contains_key(&term.positive()) {
             let step = self.introduction(term);
-            self.step(step).unwrap();
+            _ = self.step(step);
             self.names.insert(term.positive(), Term::at(self.names.len()));
         }
         self.names[&term.positive()].negated_if(term.is_negated())
@@ -108,7 +121,7 @@ impl Draft {
         if !self.sorts.contains(&sort) {
             let mut kind = self.terms.kind(sort).clone();
             kind.parts_mut().into_iter().for_each(|part| *part = self.sort(*part));
-            self.step(Step::Sort(kind)).unwrap();
+            _ = self.step(Step::Sort(kind));
             self.sorts.push(sort);
         }
         Sort(self.sorts.iter().position(|&known| known == sort).unwrap() as u32)
@@ -118,6 +131,12 @@ impl Draft {
         let slot = ClauseId(self.slots);
         self.slots += 1;
         self.step(Step::Derive { slot, rule }).map(|_| slot)
+    }
+
+    /// Writes a step whether or not it holds, and gives its slot.
+    pub fn claim(&mut self, rule: Rule) -> ClauseId {
+        _ = self.derive(rule);
+        ClauseId(self.slots - 1)
     }
 
     pub fn assume(&mut self, position: u32) -> ClauseId {

@@ -64,5 +64,5 @@ fn clauses_and_terms_have_an_allowance_that_grows_with_the_input() {
         draft.derive(Rule::Evaluate { term: Term::at(first + 1) })
     };
     let refusal = (0..2_200).find_map(|round| Some((round / 20, invert(round).err()?)));
-    assert_eq!(refusal, Some((2_180 / 20, Fault::Memory)));
+    assert_eq!(refusal, Some((2_170 / 20, Fault::Memory)));
 }

@@ -52,6 +52,10 @@ fn is_refused(problem: &str, reason: &str, write: impl FnOnce(&mut Steps)) {
     let (mut steps, mut file) = (Steps::default(), HEADER.to_vec());
     write(&mut steps);
     certificate::write_frame(&mut file, &steps.body).unwrap();
+    file_is_refused(problem, reason, &file);
+}
+
+fn file_is_refused(problem: &str, reason: &str, file: &[u8]) {
     assert!(file.len() < 1 << 17, "{} bytes", file.len());
     let sandbox = Sandbox::default();
     sandbox.write("problem", problem);
@@ -97,21 +101,31 @@ fn many_large_circuits() {
             other
         });
     });
-    for (op, count) in [(Op::BvXor, 7), (Op::BvAdd, 2), (Op::BvNeg, 1)] {
-        is_refused(SCRIPT, "memory", |steps| {
-            let mut word = steps.symbol(1);
-            for round in 0..20 {
-                // A small first circuit leaves the allowance nearly used up before a large one.
-                let count = if round == 0 { count.min(2) } else { count };
-                let mut next = |_| {
-                    word = steps.term(Op::BvNot, &[word]);
-                    word
-                };
-                let args = Vec::from_iter((0..count).map(&mut next));
-                steps.blast(op, &args);
-            }
+}
+
+#[test]
+#[ignore = "fills the checker's memory allowance"]
+fn the_largest_circuit_when_the_allowance_is_nearly_used_up() {
+    let fill = |steps: &mut Steps| {
+        (0..4).fold(steps.symbol(1), |word, _| {
+            steps.blast(Op::Bit(0), &[word]);
+            steps.term(Op::BvNot, &[word])
+        })
+    };
+    is_refused(SCRIPT, "memory", |steps| {
+        let mut word = fill(steps);
+        let leaves = [(); 7].map(|()| {
+            word = steps.term(Op::BvNot, &[word]);
+            word
         });
-    }
+        steps.blast(Op::BvXor, &leaves);
+    });
+    is_refused(SCRIPT, "memory", |steps| {
+        fill(steps);
+        let word = steps.symbol(0);
+        let other = steps.term(Op::BvNot, &[word]);
+        steps.blast(Op::BvAdd, &[word, other].repeat(1360));
+    });
 }
 
 #[test]
@@ -147,6 +161,28 @@ fn a_sum_of_many_wide_constants() {
 }
 
 #[test]
+fn a_sum_of_many_long_fractions() {
+    const UNKNOWNS: u32 = 8;
+    let declarations: String = (0..UNKNOWNS).map(|n| format!("(declare-const i{n} Int)")).collect();
+    is_refused(&(declarations + "(check-sat)"), "too large", |steps| {
+        // Each unknown is divided again and again by a number of its own.
+        let summand = |n: u32| {
+            let (numerator, denominator) = (Box::new([1]), [vec![n as u8], vec![7; 1000]].concat());
+            let value = Number::Big { negative: false, numerator, denominator: denominator.into() };
+            let factor = steps.introduce(Step::Number { sort: Sort::REAL, value });
+            let unknown = steps.symbol(n);
+            let real = steps.term(Op::ToReal, &[unknown]);
+            (0..1000).fold(real, |product, _| steps.term(Op::Mul, &[factor, product]))
+        };
+        let summands = Vec::from_iter((0..UNKNOWNS).map(summand));
+        let sum = steps.term(Op::Add, &summands);
+        let clause = vec![steps.term(Op::Le, &[sum, summands[0]])];
+        let multipliers = vec![Number::Integer(1)];
+        steps.derive(Rule::Farkas { clause, units: Vec::new(), multipliers });
+    });
+}
+
+#[test]
 #[ignore = "fills the checker's memory allowance"]
 fn many_wide_values() {
     is_refused(SCRIPT, "memory", |steps| {
@@ -156,4 +192,11 @@ fn many_wide_values() {
             steps.derive(Rule::Evaluate { term });
         }
     });
+}
+
+#[test]
+#[ignore = "fills the checker's memory allowance"]
+fn many_models_that_leave_most_variables_out() {
+    let models: String = (1..40).map(|variable| format!("v {variable} 0\n")).collect();
+    file_is_refused("p cnf 67108864 0\n", "memory", models.as_bytes());
 }
