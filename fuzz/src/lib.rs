@@ -1,25 +1,24 @@
 //! What must hold of each reader and decoder on any bytes at all. cargo-fuzz runs these functions
 //! under coverage guidance, and `tests/replay.rs` runs them on seeded mutations.
 
-use probant_check::{Answer, Checker, foreign};
-use probant_format::certificate::{self, Reader};
+mod certificate;
+mod inference;
+
+pub use certificate::certificate;
+pub use inference::Watched;
+
+use probant_check::{Answer, foreign};
 use probant_format::dimacs::Cnf;
 use probant_format::smtlib::{Command, Script};
-use probant_format::{Step, Terms, lrat};
+use probant_format::{Terms, lrat};
 use std::io::{Cursor, Read};
 use std::sync::{Arc, LazyLock};
 
-/// Satisfiable versions of the sample problems, so close to them that most sample steps pass.
-const SATISFIABLE_SCRIPT: &[u8] = include_bytes!("../../certificates/v1/forged/satisfiable.smt2");
-const SATISFIABLE_CNF: &[u8] = include_bytes!("../../certificates/v1/forged/satisfiable.cnf");
+/// A satisfiable version of the sample `extension`, so close to it that most of its steps pass.
+const SATISFIABLE_CNF: &[u8] = include_bytes!("../problems/satisfiable.cnf");
 
 static CNF: LazyLock<Arc<Cnf>> = LazyLock::new(|| {
     Arc::new(probant_format::dimacs::read(SATISFIABLE_CNF).expect("the sample is well formed"))
-});
-
-static DIGESTS: LazyLock<Vec<[u8; 32]>> = LazyLock::new(|| {
-    let commands = read_script(SATISFIABLE_SCRIPT, None).into_iter();
-    commands.filter(|(kind, _)| *kind == Some(Command::CheckSat)).map(|(_, hash)| hash).collect()
 });
 
 /// Decoded text has no carriage return.
@@ -73,34 +72,4 @@ pub fn lrat(data: &[u8]) {
     let Ok(mut scanner) = lrat::Scanner::new(Cursor::new(data.to_vec())) else { return };
     let verdicts = foreign::check(Arc::clone(&CNF), &mut scanner).unwrap_or_default();
     assert!(verdicts.iter().all(|certified| certified.answer() == Answer::Sat));
-}
-
-/// No certificate refutes a satisfiable problem, even if it is given the right digests.
-pub fn certificate(data: &[u8]) {
-    let Ok(mut reader) = Reader::new(data) else { return };
-    let mut steps = Vec::new();
-    while let Ok(Some(mut body)) = reader.frame() {
-        steps.extend(std::iter::from_fn(|| certificate::decode(&mut body).ok()));
-    }
-    // So that the fuzzer may change the length of a frame without mending the number before it.
-    let mut unframed = data.get(certificate::HEADER.len() + 4..).unwrap_or_default();
-    if steps.is_empty() {
-        steps.extend(std::iter::from_fn(|| certificate::decode(&mut unframed).ok()));
-    }
-    let mut checker = Checker::for_script();
-    checker.feed_whole(Arc::new(SATISFIABLE_SCRIPT.into()));
-    never_refutes(checker, steps.clone(), &DIGESTS);
-    never_refutes(Checker::for_dimacs(Arc::clone(&CNF)), steps, &[CNF.digest()]);
-}
-
-fn never_refutes(mut checker: Checker, steps: Vec<Step>, digests: &[[u8; 32]]) {
-    let mut digests = digests.iter();
-    for mut step in steps {
-        if let Step::Verdict { digest, .. } = &mut step {
-            let Some(right) = digests.next() else { return };
-            *digest = *right;
-        }
-        let Ok(verdict) = checker.step(&mut step) else { return };
-        assert!(verdict.flatten().is_none_or(|certified| certified.answer() == Answer::Sat));
-    }
 }

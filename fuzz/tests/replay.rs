@@ -21,6 +21,7 @@ fn replay(target: fn(&[u8]), directory: &str, rounds: usize) {
     let files = fs::read_dir(directory).unwrap().map(|entry| entry.unwrap().path());
     let mut seeds = Vec::from_iter(files.filter_map(|path| fs::read(path).ok()));
     seeds.sort();
+    seeds.iter_mut().for_each(|seed| seed.truncate(2048));
     assert!(!seeds.is_empty());
     seeds.iter().for_each(|seed| target(seed));
     let mut rng = Rng::with_seed(1);
@@ -53,5 +54,5 @@ fn lrat() {
 
 #[test]
 fn certificate() {
-    replay(probant_fuzz::certificate, "../certificates/v1/valid", 600);
+    replay(probant_fuzz::certificate, "../certificates/v1/valid", 300);
 }

@@ -1,8 +1,8 @@
 //! A seeded forger. It takes the solver's refutation of a problem, makes the problem satisfiable,
 //! recomputes the digests, and mutates steps near the one refused, keeping what gets further.
 //!
-//! No forged verdict may pass. What is more, every clause that the checker accepts on the way must
-//! be true in a model of the weakened problem, which exposes one unsound step on its own.
+//! No forged verdict may pass. What is more, no step that the checker accepts on the way may lead
+//! from true clauses to a false one in a model of the weakened problem.
 
 mod mutate;
 mod peer;
@@ -10,11 +10,12 @@ mod problems;
 mod replay;
 
 use fastrand::Rng;
-use probant_check::Answer;
+use probant_check::{Answer, rule_name};
 use probant_format::certificate::{self, Reader};
 use probant_format::{Step, Verdict};
 use probant_tests::Sandbox;
 use replay::Target;
+use std::collections::BTreeSet;
 
 /// The steps of the solver's certificate, and its last answer.
 fn solve(text: &str) -> (Vec<Step>, Answer) {
@@ -55,29 +56,27 @@ fn forge(target: &Target, genuine: &[Step], lie: Answer, attempts: usize, rng: &
 }
 
 fn forge_all(attempts: usize) {
-    let (mut rng, mut targets) = (Rng::with_seed(1), 0);
+    let (mut rng, mut targets, mut rules) = (Rng::with_seed(1), 0, BTreeSet::new());
     for (text, weakenings) in problems::all() {
         let (refutation, answer) = solve(&text);
         assert_eq!(answer, Answer::Unsat, "{text}");
-        let refuted = Target::new(&text, None);
+        rules.extend(refutation.iter().filter_map(|step| match step {
+            Step::Derive { rule, .. } => Some(rule_name(rule)),
+            _ => None,
+        }));
+        let refuted = Target::new(&text, &[]);
         assert_eq!(refuted.replay(&refutation), (refutation.len(), Some(Answer::Unsat)));
         for (old, new) in weakenings {
             let weaker = text.replace(old, new);
             let (model, answer) = solve(&weaker);
             assert_eq!(answer, Answer::Sat, "{weaker}");
-            forge(
-                &Target::new(&weaker, Some(&model)),
-                &refutation,
-                Answer::Unsat,
-                attempts,
-                &mut rng,
-            );
+            forge(&Target::new(&weaker, &model), &refutation, Answer::Unsat, attempts, &mut rng);
             forge(&refuted, &model, Answer::Sat, attempts / 4, &mut rng);
             targets += 1;
         }
     }
     println!(
-        "{} forged certificates against {targets} problems",
+        "{} forged certificates against {targets} problems, from the rules {rules:?}",
         targets * (attempts + attempts / 4)
     );
 }

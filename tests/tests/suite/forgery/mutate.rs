@@ -106,6 +106,9 @@ impl Dice<'_> {
             ) => {
                 self.literals(clause);
             }
+            (1..4, Rule::Blast { terms, .. } | Rule::Ring { terms, .. })
+            | (0 | 1, Rule::Symmetry { class: terms, .. })
+            | (_, Rule::Symmetry { order: terms, .. }) => self.list(terms, Dice::term),
             (_, Rule::Assume { position }) => *position = self.rng.u32(..4),
             (0..3, Rule::Define { index, .. }) => *index = self.rng.u64(..6),
             _ => {

@@ -46,6 +46,22 @@ const SCRIPTS: &[(&str, Weakenings)] = &[
         &[("bvugt", "bvuge"), ("#b110", "#b100")],
     ),
     (
+        "(declare-const v (_ BitVec 8)) (declare-const w (_ BitVec 8))
+         (assert (distinct (bvmul v (bvadd w #x01)) (bvadd (bvmul w v) v))) (check-sat)",
+        &[("#x01", "#x81"), ("(bvadd (bvmul", "(bvor (bvmul")],
+    ),
+    (
+        "(declare-const d U) (declare-const e U)
+         (define-fun in ((z U)) Bool (or (= z a) (= z b) (= z c)))
+         (assert (distinct a b c)) (assert (and (in d) (in e) (in (f d e)) (in (f e d))))
+         (assert (distinct d e (f d e) (f e d))) (check-sat)",
+        &[("(in (f e d))", "true"), ("(distinct d e (f", "(distinct d (f")],
+    ),
+    (
+        "(assert (exists ((k Int)) (and (< i k) (< k (+ i 1))))) (check-sat)",
+        &[("k Int", "k Real"), ("(< i k)", "(<= i k)")],
+    ),
+    (
         "(assert (> x y)) (push) (assert (> y x)) (check-sat) (push) (check-sat)",
         &[
             ("(push) (check-sat)", "(pop) (check-sat)"),

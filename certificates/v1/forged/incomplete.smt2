@@ -1,0 +1,3 @@
+; end: the second query has no verdict.
+(check-sat)
+(check-sat)

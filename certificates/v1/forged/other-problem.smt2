@@ -1,0 +1,2 @@
+; verdict: the digest is that of a problem that lacks this comment.
+(check-sat)

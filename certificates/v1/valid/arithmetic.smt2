@@ -1,0 +1,10 @@
+; A strict sum, tightened bounds, a disequality, and a product of constants.
+(declare-const x Real)
+(declare-const y Real)
+(declare-const i Int)
+(declare-const j Int)
+(assert (<= (* 3 x) 0.5))
+(check-sat-assuming ((> (+ x y) 100000000000000000000) (<= y 0)))
+(check-sat-assuming ((< 0 (+ (* 4 i) (* 6 j))) (< (+ (* 4 i) (* 6 j)) 2)))
+(check-sat-assuming ((= i 1) (distinct (+ i j) (+ j 1))))
+(check-sat-assuming ((distinct (div (- 7) 2) (- 4))))

@@ -1,0 +1,10 @@
+; The certificate derives each kind of defining clause, and then states it.
+(declare-const p Bool)
+(declare-const q Bool)
+(declare-const r Bool)
+(declare-const i Int)
+(declare-const j Int)
+(declare-const x Real)
+(declare-const m (Array Int Int))
+(declare-const n (Array Int Int))
+(check-sat)

@@ -1,0 +1,13 @@
+; Tables, elements, arrays over a finite index sort, and each division by zero.
+(declare-sort Pair 2)
+(declare-const a (Pair Int Bool))
+(declare-const b (Pair Int Bool))
+(declare-fun f ((Pair Int Bool) Real) Int)
+(declare-const m (Array Bool Int))
+(declare-const unlisted (Array Int (_ BitVec 2)))
+(assert (distinct a b))
+(assert (and (= (f a 0.5) 1) (= (f b 0.5) 2)))
+(assert (= m ((as const (Array Bool Int)) 7)))
+(assert (= (select unlisted 3) #b00))
+(assert (and (= (div 1 0) 5) (= (div 2 0) 6) (= (mod 1 0) 7) (= (/ 1 0) 0.25)))
+(check-sat)
