@@ -4,6 +4,7 @@ mod audit;
 mod bit_vectors;
 mod dialogue;
 mod dimacs;
+mod evaluator;
 mod forgery;
 #[cfg(target_os = "linux")]
 mod hostile;
