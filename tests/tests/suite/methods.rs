@@ -140,6 +140,17 @@ fn eager_and_omega_agree_on_bounded_integers() {
     });
 }
 
+/// Words of no bit or one, times sparse coefficients, leave columns of a sum empty.
+#[test]
+fn eager_agrees_on_narrow_integers_with_wide_coefficients() {
+    check(4, |seed| {
+        let scaled = "p|q|k|x|(* 4 p)|(* 16 q)|(* 8 k)|(* 32 x)|(mod x 1)|(ite (< p q) 8 9)";
+        let formulas = formulas(seed, 3, 1, |rng| comparison(rng, scaled));
+        let bounds = "(assert (and (<= 0 p 1) (<= (- 1) q 0) (= k 1) (<= (- 1) x 2)))";
+        agree(&script(&(declare("p q k x", "Int") + bounds), &formulas), &["eager", "omega"]);
+    });
+}
+
 #[test]
 fn elimination_agrees_on_reals_and_on_unbounded_mixed_problems() {
     check(4, |seed| {

@@ -103,7 +103,12 @@ impl<'a> Circuits<'a> {
                 units.push(self.proof.defer(move |proof| adder.prove(proof)));
                 multipliers.push(weight.to_number());
             }
-            let bit = column.pop_front().unwrap_or(Term::FALSE);
+            let bit = column.pop_front().unwrap_or_else(|| {
+                let (unit, multiplier) = wire_proofs::zero(self.proof, &-&weight);
+                units.push(unit);
+                multipliers.push(multiplier.to_number());
+                Term::FALSE
+            });
             error.add_multiple(&-weight, &value(&mut self.proof.terms, bit));
             bits.push(bit);
         }

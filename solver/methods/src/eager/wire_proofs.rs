@@ -53,6 +53,13 @@ fn fixed(
     (definition, part)
 }
 
+/// The unit that the wire `false` has the value 0, which to a Farkas lemma is an unknown like any
+/// other, and the multiplier that adds `times` that value.
+pub(super) fn zero(proof: &mut Proof, times: &Rational) -> (ClauseId, Rational) {
+    let (definition, (denied, multiplier)) = fixed(proof, Term::FALSE, false, times);
+    (proof.rup_later(&[!denied], &[definition.id]), multiplier)
+}
+
 /// The lemma that a wire's value is at least 0; or, for `one`, at least 1 if the wire is true.
 /// That comparison is its last literal.
 pub(super) fn floor(proof: &mut Proof, wire: Term, one: bool) -> Lemma {
