@@ -1,11 +1,13 @@
 //! Exponential VSIDS (Eén and Sörensson, "An Extensible SAT-solver", 2003).
 //!
-//! Invariant: while this order is in use, every open variable is in the heap.
+//! Invariant: while this order is in use, every open variable is in the heap, or has never been
+//! bumped and is not below `cursor`. Most variables of a large circuit are of the second kind.
 
 use crate::table::ByVar;
 use probant_base::Var;
 
 const ABSENT: u32 = u32::MAX;
+const UNBUMPED: u32 = u32::MAX - 1;
 /// Before any bump, earlier variables come first: encodings list their inputs before their gates.
 const FIRST_SCORE: f64 = 1e-3;
 const MAX_SCORE: f64 = 1e150;
@@ -14,13 +16,14 @@ pub struct Heap {
     scores: ByVar<f64>,
     positions: ByVar<u32>,
     heap: Vec<Var>,
+    cursor: u32,
     increment: f64,
 }
 
 impl Default for Heap {
     fn default() -> Heap {
         let (scores, positions) = Default::default();
-        Heap { scores, positions, heap: Vec::new(), increment: 1.0 }
+        Heap { scores, positions, heap: Vec::new(), cursor: 0, increment: 1.0 }
     }
 }
 
@@ -30,7 +33,7 @@ impl Heap {
         let known = self.scores.len();
         self.scores.grow(vars, 0.0);
         (known..vars).for_each(|var| self.scores[Var(var as u32)] = FIRST_SCORE / (var + 1) as f64);
-        self.positions.grow(vars, ABSENT);
+        self.positions.grow(vars, UNBUMPED);
     }
 
     #[inline]
@@ -40,7 +43,9 @@ impl Heap {
 
     #[inline]
     pub fn insert(&mut self, var: Var) {
-        if self.positions[var] == ABSENT {
+        if self.positions[var] == UNBUMPED {
+            self.cursor = self.cursor.min(var.0);
+        } else if self.positions[var] == ABSENT {
             self.heap.push(var);
             self.sift_up(var, self.heap.len() - 1);
         }
@@ -49,19 +54,29 @@ impl Heap {
     /// The variable with the highest score among the open ones, of which there must be one.
     #[inline]
     pub fn best(&mut self, is_open: impl Fn(Var) -> bool) -> Var {
-        while !is_open(self.heap[0]) {
-            let top = self.heap.swap_remove(0);
+        while let Some(&top) = self.heap.first() {
+            if is_open(top) {
+                return top;
+            }
+            self.heap.swap_remove(0);
             self.positions[top] = ABSENT;
-            self.sift_down(self.heap[0]);
+            if let Some(&last) = self.heap.first() {
+                self.sift_down(last);
+            }
         }
-        self.heap[0]
+        while !is_open(Var(self.cursor)) {
+            self.cursor += 1;
+        }
+        Var(self.cursor)
     }
 
     #[inline]
     pub fn bump(&mut self, var: Var) {
         self.scores[var] += self.increment;
-        if self.positions[var] != ABSENT {
-            self.sift_up(var, self.positions[var] as usize);
+        match self.positions[var] {
+            // It is assigned, and comes in when that is undone.
+            ABSENT | UNBUMPED => self.positions[var] = ABSENT,
+            position => self.sift_up(var, position as usize),
         }
     }
 
