@@ -45,14 +45,26 @@ fn signed_digits(terms: &Terms, term: Term) -> Option<(Term, [UBig; 2])> {
     let (factor, word) = [(a, b), (b, a)]
         .into_iter()
         .find_map(|(factor, word)| Some((terms.as_bit_vector(factor)?, word)))?;
-    let width = width(terms, term);
+    let best = split_factor(factor, width(terms, term));
+    (rows(&best) < factor.count_ones()).then_some((word, best))
+}
+
+/// The adder rows that multiplying by `factor` takes.
+pub(crate) fn rows_for(factor: &UBig, width: u32) -> usize {
+    rows(&split_factor(factor, width)).min(factor.count_ones())
+}
+
+fn rows(factors: &[UBig; 2]) -> usize {
+    factors[0].count_ones() + factors[1].count_ones()
+}
+
+/// Two factors with few ones whose difference is `factor`.
+fn split_factor(factor: &UBig, width: u32) -> [UBig; 2] {
     let triple = factor * 3u8;
     let changed = &triple ^ factor;
     let digits = [&triple, factor].map(|side| truncated((side & &changed) >> 1, width));
     let plain = [UBig::ZERO, opposite(factor, width)];
-    let rows = |factors: &[UBig; 2]| factors[0].count_ones() + factors[1].count_ones();
-    let best = if rows(&plain) <= rows(&digits) { plain } else { digits };
-    (rows(&best) < factor.count_ones()).then_some((word, best))
+    if rows(&plain) <= rows(&digits) { plain } else { digits }
 }
 
 fn multiple(terms: &mut Terms, factor: UBig, word: Term) -> Option<Term> {

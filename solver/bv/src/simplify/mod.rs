@@ -51,6 +51,7 @@ impl Rewriter {
             Op::Eq => split::equation(proof, term).or_else(|| linear::equation(proof, term)),
             Op::BvUle | Op::BvSle => wiring::comparison(proof, term),
             _ => wiring::rewrite(proof, term)
+                .or_else(|| split::repeated_bit(proof, term))
                 .or_else(|| linear::rewrite(proof, term))
                 .or_else(|| self.twins.merge(proof, term)),
         }

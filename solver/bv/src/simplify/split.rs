@@ -2,8 +2,10 @@
 //! parts, and an operation on an `ite` of constants into its two cases.
 
 use super::slices::{MAX_WIDTH, Slices, Source, is_wiring};
+use crate::lower::rows_for;
 use crate::prove::{by_circuits, sides};
-use crate::word::width;
+use crate::word::{constant, width};
+use dashu_int::UBig;
 use probant_base::{Build, Lemma, Proof, Rewrite};
 use probant_format::{ClauseId, Op, Rule, Term, Terms};
 use smallvec::SmallVec;
@@ -91,13 +93,54 @@ fn pieces_to_whole(proof: &mut Proof, whole: Term, all: Term, pieces: &[Piece]) 
 /// its branches, or for an equation one of them.
 pub(super) fn liftable(terms: &Terms, term: Term) -> Option<Term> {
     let mut open = terms.args(term).iter().filter(|&&arg| !terms.is_constant(arg));
-    let (&choice, None) = (open.next()?, open.next()) else { return None };
+    let (&choice, None) = (open.next()?, open.next()) else { return cheap_factor(terms, term) };
     let (Op::Ite, &[_, then, otherwise]) = (terms.op(choice), terms.args(choice)) else {
         return None;
     };
     let constants = [then, otherwise].iter().filter(|&&branch| terms.is_constant(branch)).count();
     let needed = if terms.op(term) == Op::Eq { 1 } else { 2 };
     (constants >= needed && terms.width(choice).is_some()).then_some(choice)
+}
+
+/// A factor that is one of two constants, if multiplying by each is far cheaper than by the choice.
+fn cheap_factor(terms: &Terms, term: Term) -> Option<Term> {
+    let (Op::BvMul, &[left, right]) = (terms.op(term), terms.args(term)) else { return None };
+    let is_cheap = |&factor: &Term| {
+        let (Op::Ite, &[_, then, otherwise]) = (terms.op(factor), terms.args(factor)) else {
+            return false;
+        };
+        terms.as_bit_vector(then).zip(terms.as_bit_vector(otherwise)).is_some_and(|(one, other)| {
+            let width = width(terms, term);
+            2 * (rows_for(one, width) + rows_for(other, width) + 1) < (one | other).count_ones()
+        })
+    };
+    [left, right].into_iter().find(is_cheap).filter(|_| left != right)
+}
+
+/// Arithmetic on constants and a word that repeats one bit, with that word written as an `ite`.
+pub(super) fn repeated_bit(proof: &mut Proof, term: Term) -> Option<Rewrite> {
+    let terms = &mut proof.terms;
+    if !matches!(terms.op(term), Op::BvAdd | Op::BvMul | Op::BvNeg) {
+        return None;
+    }
+    let mut open = terms.args(term).iter().filter(|&&arg| !terms.is_constant(arg));
+    let (&word, None) = (open.next()?, open.next()) else { return None };
+    let (Op::SignExtend(_), &[single]) = (terms.op(word), terms.args(word)) else { return None };
+    let (Op::FromBits, &[bit]) = (terms.op(single), terms.args(single)) else { return None };
+    let width = Some(width(terms, word)).filter(|&width| width <= MAX_WIDTH)?;
+    let [ones, zero] =
+        [UBig::ones(width as usize), UBig::ZERO].map(|it| constant(terms, width, it));
+    let choice = terms.app(Op::Ite, &[bit, ones, zero]);
+    let to = replaced(terms, term, [word, choice]);
+    let same = by_circuits(proof, word, choice, Some(choice));
+    Some(proof.by_congruence(term, to, &[same.id]))
+}
+
+/// `term` with the argument `new` for `old`.
+fn replaced(terms: &mut Terms, term: Term, [old, new]: [Term; 2]) -> Term {
+    let args = terms.args(term).iter().map(|&arg| if arg == old { new } else { arg });
+    let args: SmallVec<[Term; 4]> = args.collect();
+    terms.app(terms.op(term), &args)
 }
 
 /// What `term` comes to if it compares a choice between two constants with one of them.
@@ -116,12 +159,7 @@ pub(super) fn lift(proof: &mut Proof, term: Term, choice: Term) -> Rewrite {
     if let Some(condition) = tested_condition(terms, term, choice) {
         return by_circuits(proof, term, condition, Some(choice));
     }
-    let cases = [1, 2].map(|position| {
-        let branch = terms.args(choice)[position];
-        let args = terms.args(term).iter().map(|&arg| if arg == choice { branch } else { arg });
-        let args: SmallVec<[Term; 4]> = args.collect();
-        terms.app(terms.op(term), &args)
-    });
+    let cases = [1, 2].map(|at| replaced(terms, term, [choice, terms.args(choice)[at]]));
     let to = terms.app(Op::Ite, &[terms.args(choice)[0], cases[0], cases[1]]);
     proof.rewrite(term, to, move |proof, equation| {
         let (mut premises, mut unfold) = (Vec::new(), vec![equation]);
