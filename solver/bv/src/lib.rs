@@ -13,6 +13,7 @@ mod walk;
 mod word;
 
 pub use blast::Blaster;
+pub use prove::offsets_differ;
 pub use simplify::Rewriter;
 pub use solve::solve;
 pub use walk::walk;

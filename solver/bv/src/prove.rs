@@ -1,6 +1,8 @@
 //! Lasting proofs of word-level identities. None of them grows with the width of the words.
 
 use crate::simplify::is_wiring;
+use crate::word::{constant, opposite, width};
+use dashu_int::UBig;
 use probant_base::{Build, Proof, Rewrite};
 use probant_check::Difference;
 use probant_format::{ClauseId, Op, Rule, Term, Terms};
@@ -76,6 +78,25 @@ pub(crate) fn scaled_equation(
     let units = identities.map(|identity| ring_step(proof, identity)).to_vec();
     let pairs = of_a.into_iter().zip(of_b).collect();
     proof.later(Rule::Congruence { clause: vec![!premise, conclusion], units, pairs })
+}
+
+/// The proof of `¬equation`, whose sides are one sum plus these `offsets`, which differ.
+pub fn offsets_differ(proof: &mut Proof, equation: Term, offsets: [Option<Term>; 2]) -> ClauseId {
+    let terms = &mut proof.terms;
+    let words = sides(terms, equation);
+    let width = width(terms, words[0]);
+    let [left, right] = offsets.map(|offset| {
+        offset.and_then(|offset| terms.as_bit_vector(offset)).cloned().unwrap_or_default()
+    });
+    let minus_right = terms.app(Op::BvNeg, &[words[1]]);
+    let differences = words.map(|word| terms.app(Op::BvAdd, &[word, minus_right]));
+    let values = [left + opposite(&right, width), UBig::ZERO].map(|it| constant(terms, width, it));
+    let units = [0, 1].map(|side| by_ring(proof, differences[side], values[side]).id).to_vec();
+    proof.later(Rule::Congruence {
+        clause: vec![!equation],
+        units,
+        pairs: vec![differences.into()],
+    })
 }
 
 pub(crate) fn sides(terms: &Terms, equation: Term) -> [Term; 2] {

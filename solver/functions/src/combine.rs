@@ -58,6 +58,12 @@ impl<'a> Valuation<'a> {
         self.graph.root(self.nodes.of(term))
     }
 
+    /// The constant that a term equals for good, or else the term.
+    pub fn plainest(&self, term: Term) -> Term {
+        let constant = self.graph.fixed(self.nodes.of(term)).filter(|&root| root > Node::FALSE);
+        constant.and_then(|root| self.nodes.term(root)).unwrap_or(term)
+    }
+
     /// Whether an application stands for all that are congruent to it.
     pub fn is_representative(&self, term: Term) -> bool {
         self.graph.is_representative(self.nodes.of(term))

@@ -17,11 +17,10 @@ mod nodes;
 mod shortcuts;
 mod symmetry;
 
-pub use arrays::rewrite;
 pub use common::common_equalities;
 pub use symmetry::break_symmetries;
 
-use arrays::Arrays;
+use arrays::{Arrays, Tables};
 use combine::Valuation;
 use explanation::Reasons;
 use graph::{Graph, Node};
@@ -38,9 +37,11 @@ pub struct Functions {
     nodes: Nodes,
     reasons: Reasons,
     shortcuts: Shortcuts,
+    tables: Tables,
     /// The array equalities whose extensionality lemma has been requested.
     witnessed: FxHashSet<Term>,
     array_lemmas: u64,
+    rounds: u64,
     conflicts: u64,
     splits: u64,
 }
@@ -52,8 +53,10 @@ impl Functions {
             nodes: Nodes::new(),
             reasons: Reasons::default(),
             shortcuts: Shortcuts::default(),
+            tables: Tables::default(),
             witnessed: FxHashSet::default(),
             array_lemmas: 0,
+            rounds: 0,
             conflicts: 0,
             splits: 0,
         }
@@ -63,6 +66,7 @@ impl Functions {
         stats.add("congruence-merges", self.graph.merges);
         stats.add("congruence-conflicts", self.conflicts);
         stats.add("shared-equalities", self.splits);
+        stats.add("combination-rounds", self.rounds);
         stats.add("ackermann-lemmas", self.shortcuts.count);
         stats.add("array-lemmas", self.array_lemmas);
         stats.add("array-witnesses", self.witnessed.len() as u64);
@@ -140,13 +144,14 @@ impl Functions {
         if values.is_empty() && !has_arrays {
             return Ok(());
         }
+        self.rounds += 1;
         let mut valuation = Valuation::new(&self.graph, &self.nodes, &mut proof.terms, values);
         let (mut splits, mut unwitnessed) = (Vec::new(), Vec::new());
         valuation.check_classes(&mut splits);
         valuation.check_disequalities(&mut splits);
         if splits.is_empty() && has_arrays {
             let mut arrays = Arrays::default();
-            let lemmas = arrays.check(proof, &valuation, &mut self.reasons)?;
+            let lemmas = arrays.check(proof, &valuation, &mut self.reasons, &mut self.tables)?;
             if !lemmas.is_empty() {
                 self.array_lemmas += lemmas.len() as u64;
                 requests.lemmas.extend(lemmas);
@@ -177,7 +182,7 @@ impl Functions {
         let mut valuation = Valuation::new(&self.graph, &self.nodes, &mut proof.terms, values);
         let mut arrays = Arrays::default();
         if !self.nodes.arrays.is_empty() {
-            let lemmas = arrays.check(proof, &valuation, &mut self.reasons);
+            let lemmas = arrays.check(proof, &valuation, &mut self.reasons, &mut self.tables);
             assert!(lemmas.is_ok_and(|lemmas| lemmas.is_empty()), "the final check has passed");
             valuation.add_arrays(&mut proof.terms, &mut arrays);
         }

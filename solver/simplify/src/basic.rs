@@ -2,7 +2,7 @@
 
 use probant_base::{Build, Lemma, Proof, Rewrite};
 use probant_check::evaluate::fold;
-use probant_format::{Op, Rule, Sort, Term};
+use probant_format::{ClauseId, Op, Rule, Sort, Term};
 
 pub(crate) fn rewrite(proof: &mut Proof, term: Term) -> Option<Rewrite> {
     let terms = &proof.terms;
@@ -20,6 +20,47 @@ pub(crate) fn rewrite(proof: &mut Proof, term: Term) -> Option<Rewrite> {
     }
 }
 
+/// An `ite` as one of its branches, given that its condition is the constant `condition.to`.
+pub(crate) fn take_branch(proof: &mut Proof, ite: Term, condition: Rewrite) -> Rewrite {
+    let (args, side) = (proof.terms.args(ite), usize::from(condition.to == Term::FALSE));
+    let (tested, to) = (args[0], args[1 + side]);
+    proof.rewrite(ite, to, move |proof, equation| {
+        let holds = settled(proof, tested, condition);
+        let side = side as u64;
+        if proof.terms.sort(ite) != Sort::BOOL {
+            let case = proof.define(ite, side);
+            return proof.rup_later(&[equation], &[holds, case]);
+        }
+        let hints = [holds, proof.define(ite, side), proof.define(equation, 3)];
+        let is_false = proof.rup_later(&[equation, !ite], &hints);
+        let hints = [holds, is_false, proof.define(ite, side + 2), proof.define(equation, 2)];
+        proof.rup_later(&[equation], &hints)
+    })
+}
+
+/// A conjunction as `false`, given that the conjunct at `position` is.
+pub(crate) fn refute_conjunction(
+    proof: &mut Proof,
+    term: Term,
+    position: usize,
+    conjunct: Rewrite,
+) -> Rewrite {
+    proof.rewrite(term, Term::FALSE, move |proof, equation| {
+        let fails = settled(proof, proof.terms.args(term)[position], conjunct);
+        let hints = [fails, proof.define(term, position as u64), proof.define(equation, 2)];
+        proof.rup_later(&[equation], &hints)
+    })
+}
+
+/// The unit clause of `term` or of its negation, whichever its rewrite to a constant says.
+fn settled(proof: &mut Proof, term: Term, constant: Rewrite) -> ClauseId {
+    let clause = vec![term.negated_if(constant.to == Term::FALSE)];
+    if term == constant.to {
+        return proof.rup_later(&clause, &[]);
+    }
+    proof.later(Rule::Congruence { clause, units: vec![constant.id], pairs: Vec::new() })
+}
+
 fn reflexivity(proof: &mut Proof, term: Term) -> Rewrite {
     proof.by_implications(term, Term::TRUE, move |proof| {
         let holds = Rule::Congruence { clause: vec![term], units: Vec::new(), pairs: Vec::new() };
@@ -29,7 +70,7 @@ fn reflexivity(proof: &mut Proof, term: Term) -> Rewrite {
 
 fn conjunction(proof: &mut Proof, term: Term) -> Option<Rewrite> {
     let args = proof.terms.args(term);
-    let to = if args.contains(&Term::FALSE) || matches!(args, &[a, b] if a == !b) {
+    let to = if matches!(args, &[a, b] if a == !b) {
         Term::FALSE
     } else if args.contains(&Term::TRUE) {
         let rest: Vec<Term> = args.iter().copied().filter(|&arg| arg != Term::TRUE).collect();
@@ -71,10 +112,8 @@ fn ite(
         _ => branch,
     };
     let branches = (within(then, true), within(otherwise, false));
-    let to = if condition == Term::TRUE || then == otherwise {
+    let to = if then == otherwise {
         then
-    } else if condition == Term::FALSE {
-        otherwise
     } else if branches != (then, otherwise) {
         terms.app(Op::Ite, &[condition, branches.0, branches.1])
     } else if then.positive() == Term::TRUE {
@@ -114,11 +153,9 @@ fn by_condition(
                 clause.push(!branch.clause[1]);
                 premises.push(branch);
             }
-            if case != Term::FALSE {
-                let (units, pairs) = (Vec::new(), Vec::new());
-                let id = proof.later(Rule::Congruence { clause: clause.clone(), units, pairs });
-                premises.push(Lemma { clause, id });
-            }
+            let (units, pairs) = (Vec::new(), Vec::new());
+            let id = proof.later(Rule::Congruence { clause: clause.clone(), units, pairs });
+            premises.push(Lemma { clause, id });
         }
         proof.by_cases(&[equation], &premises, &[])
     })

@@ -8,10 +8,13 @@
 
 mod acyclic;
 mod arithmetic;
+mod arrays;
 mod basic;
+mod entries;
 mod normalize;
 mod solve;
 
+use entries::Entries;
 use normalize::Normalizer;
 use probant_base::{Proof, Rewrite, Stats, Stop};
 use probant_format::{ClauseId, Op, Term};
@@ -53,17 +56,19 @@ impl Simplifier {
             facts.extend(units.into_iter().map(|unit| Fact { term: unit.clause[0], id: unit.id }));
         }
         let start = self.normalizer.work;
-        let mut budget = None;
+        let (mut budget, mut entries) = (None, Entries::default());
         loop {
             let bound = solve::bind_variables(proof, &mut self.normalizer, &mut facts);
-            if bound.is_empty() && budget.is_some() {
-                return Some(facts);
+            let has_entries = entries.bind(proof, &mut self.normalizer, &mut facts);
+            if bound.is_empty() && !has_entries && budget.is_some() {
+                break;
             }
             self.normalizer.forget_batch();
             for variable in bound {
                 let value = self.normalizer.normalize(proof, variable, stop)?.to;
                 self.solved.push(Solved { variable, value });
             }
+            entries.release_outdated(proof, &mut self.normalizer, &mut facts, stop)?;
             let mut changed = false;
             for fact in &mut facts {
                 let rewrite = self.normalizer.normalize(proof, fact.term, stop)?;
@@ -73,14 +78,19 @@ impl Simplifier {
                 }
             }
             if !changed {
-                return Some(facts);
+                break;
             }
             facts = conjuncts(proof, facts);
             let spent = self.normalizer.work - start;
             if spent > *budget.get_or_insert(spent * (1 + EXTRA_WORK) + FREE_WORK) {
-                return Some(facts);
+                break;
             }
         }
+        if let Some(&absurd) = facts.iter().find(|fact| fact.term == Term::FALSE) {
+            return Some(vec![absurd]);
+        }
+        facts.extend(entries.into_facts());
+        Some(facts)
     }
 
     /// Simplifies a term under the facts so far, without taking it to hold. If the result is the

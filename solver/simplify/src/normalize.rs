@@ -3,6 +3,7 @@
 //! Input comes in batches. Only a constant that no earlier batch mentioned may be bound, so a new
 //! binding never outdates an earlier batch's normal forms, nor the clauses made from them.
 
+use crate::arrays::Reads;
 use crate::{arithmetic, basic};
 use probant_base::{Build, Proof, Rewrite, Stop};
 use probant_bv::Rewriter;
@@ -23,6 +24,8 @@ struct Entry {
 
 enum Task {
     Visit(Term),
+    /// The condition of this `ite` is normal.
+    Choose(Term),
     /// The arguments are normal.
     Rebuild(Term),
     /// The term equals the target of the rewrite, whose normal form is known by now.
@@ -38,6 +41,7 @@ pub(crate) struct Normalizer {
     /// The terms that this batch was the first to normalise.
     recent: Vec<Term>,
     words: Rewriter,
+    reads: Reads,
     tasks: Vec<Task>,
     args: Vec<Term>,
     units: Vec<ClauseId>,
@@ -54,6 +58,7 @@ impl Normalizer {
     /// Drops this batch's normal forms, which new bindings have outdated.
     pub fn forget_batch(&mut self) {
         self.words.forget_batch();
+        self.reads = Reads::default();
         for term in self.recent.drain(..) {
             self.entries[term.index()].normal.to = UNKNOWN;
         }
@@ -65,10 +70,12 @@ impl Normalizer {
     }
 
     pub fn may_bind(&self, terms: &Terms, term: Term) -> bool {
-        matches!(terms.op(term), Op::Apply(_))
-            && terms.args(term).is_empty()
-            && !self.is_settled(term)
-            && !self.bindings.contains_key(&term.positive())
+        matches!(terms.op(term), Op::Apply(_)) && terms.args(term).is_empty() && self.is_free(term)
+    }
+
+    /// Whether the term is new in this batch and not bound yet.
+    pub fn is_free(&self, term: Term) -> bool {
+        !self.is_settled(term) && !self.bindings.contains_key(&term.positive())
     }
 
     pub fn bind(&mut self, variable: Term, value: Rewrite) {
@@ -81,6 +88,7 @@ impl Normalizer {
         while let Some(task) = self.tasks.pop() {
             match task {
                 Task::Visit(term) => self.visit(&proof.terms, term),
+                Task::Choose(term) => self.choose(proof, term),
                 Task::Rebuild(term) => {
                     self.rebuild(proof, term);
                     self.work += 1;
@@ -126,12 +134,28 @@ impl Normalizer {
             }
             return;
         }
+        if let (Op::Ite, &[condition, ..]) = (terms.op(term), terms.args(term)) {
+            return self.tasks.extend([Task::Choose(term), Task::Visit(condition.positive())]);
+        }
+        self.visit_arguments(terms, term);
+    }
+
+    fn visit_arguments(&mut self, terms: &Terms, term: Term) {
         self.tasks.push(Task::Rebuild(term));
         for &arg in terms.args(term).iter().rev() {
             if !self.is_known(arg) {
                 self.tasks.push(Task::Visit(arg.positive()));
             }
         }
+    }
+
+    /// A branch that a constant condition rules out is neither simplified nor part of the proof.
+    fn choose(&mut self, proof: &mut Proof, ite: Term) {
+        let condition = self.normal(proof.terms.args(ite)[0]);
+        if condition.to.positive() != Term::TRUE {
+            return self.visit_arguments(&proof.terms, ite);
+        }
+        self.redirect(ite, basic::take_branch(proof, ite, condition));
     }
 
     fn redirect(&mut self, term: Term, step: Rewrite) {
@@ -149,11 +173,15 @@ impl Normalizer {
                 self.units.push(normal.id);
             }
         }
-        if !self.units.is_empty() {
+        let absurd = self.args.iter().position(|&arg| arg == Term::FALSE);
+        if let Some(position) = absurd.filter(|_| proof.terms.op(term) == Op::And) {
+            let conjunct = self.normal(proof.terms.args(term)[position]);
+            self.redirect(term, basic::refute_conjunction(proof, term, position, conjunct));
+        } else if !self.units.is_empty() {
             let rebuilt = proof.terms.app(proof.terms.op(term), &self.args);
             let step = proof.by_congruence(term, rebuilt, &self.units);
             self.redirect(term, step);
-        } else if let Some(step) = rewrite_root(proof, &mut self.words, term) {
+        } else if let Some(step) = self.rewrite_root(proof, term) {
             self.redirect(term, step);
         }
     }
@@ -166,20 +194,26 @@ impl Normalizer {
             proof.by_chain(term, last.to, &[step.id, last.id])
         };
     }
-}
 
-/// One step at the root of a term whose arguments are normal.
-fn rewrite_root(proof: &mut Proof, words: &mut Rewriter, term: Term) -> Option<Rewrite> {
-    if let Some(step) = basic::rewrite(proof, term) {
-        return Some(step);
-    }
-    let terms = &proof.terms;
-    let &last = terms.args(term).last()?;
-    match terms.op(term) {
-        Op::And | Op::Apply(_) => None,
-        Op::Add | Op::Mul | Op::RealDiv | Op::IntDiv | Op::Mod => arithmetic::rewrite(proof, term),
-        Op::Select => probant_functions::rewrite(proof, term),
-        _ if terms.width(term).or(terms.width(last)).is_some() => words.rewrite(proof, term),
-        _ => None,
+    /// One step at the root of a term whose arguments are normal.
+    fn rewrite_root(&mut self, proof: &mut Proof, term: Term) -> Option<Rewrite> {
+        if let Some(step) = basic::rewrite(proof, term) {
+            return Some(step);
+        }
+        let terms = &proof.terms;
+        let &last = terms.args(term).last()?;
+        let is_word = terms.width(term).or(terms.width(last)).is_some();
+        match terms.op(term) {
+            Op::And => None,
+            Op::Apply(_) => self.bindings.get(&term).copied(),
+            Op::Add | Op::Mul | Op::RealDiv | Op::IntDiv | Op::Mod => {
+                arithmetic::rewrite(proof, term)
+            }
+            Op::Select => {
+                self.bindings.get(&term).copied().or_else(|| self.reads.rewrite(proof, term))
+            }
+            _ if is_word => self.words.rewrite(proof, term),
+            _ => None,
+        }
     }
 }

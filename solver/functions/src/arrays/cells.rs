@@ -7,7 +7,7 @@
 //! tree of stores costs `n log n`, however many indices there are.
 
 use probant_format::Term;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 
 const NONE: u32 = u32::MAX;
@@ -26,6 +26,27 @@ impl Edge {
     }
 }
 
+/// Each store on a path, and whether the path leads from it to the array that it changes.
+pub type Path = Vec<(Term, bool)>;
+
+pub fn reverse(path: &mut Path) {
+    path.reverse();
+    path.iter_mut().for_each(|(_, downwards)| *downwards ^= true);
+}
+
+/// Two sources, and a path from the first to the second that passes no other.
+pub struct Border {
+    pub sources: [usize; 2],
+    pub path: Path,
+}
+
+/// The nearest source of a vertex, and the edge that leads towards it.
+#[derive(Clone, Copy)]
+struct Claim {
+    source: usize,
+    edge: u32,
+}
+
 #[derive(Clone, Copy)]
 struct Vertex {
     root: u32,
@@ -35,7 +56,7 @@ struct Vertex {
 }
 
 pub struct Cells {
-    pub edges: Vec<Edge>,
+    edges: Vec<Edge>,
     /// The edges at vertex `v` are `incident[starts[v]..starts[v + 1]]`.
     starts: Vec<u32>,
     incident: Vec<u32>,
@@ -46,8 +67,8 @@ pub struct Cells {
     top_cells: FxHashMap<(u32, Term), u32>,
     /// Union-find over cells.
     united: Vec<u32>,
-    /// For searches: the edge by which each vertex was reached.
-    reached_by: Vec<u32>,
+    /// By vertex; all `None` between searches.
+    claims: Vec<Option<Claim>>,
 }
 
 impl Cells {
@@ -70,7 +91,7 @@ impl Cells {
             changes: Vec::new(),
             top_cells: FxHashMap::default(),
             united: (0..count as u32).collect(),
-            reached_by: vec![NONE; count],
+            claims: vec![None; count],
         };
         cells.span();
         cells.record_changes();
@@ -100,30 +121,64 @@ impl Cells {
         cell
     }
 
-    /// A shortest path from `start` to a `goal` that avoids the label `avoided`: each store on it,
-    /// and whether the path leads from the store to the array that it changes.
-    pub fn path(&mut self, start: u32, goal: u32, avoided: Option<Term>) -> Vec<(Term, bool)> {
-        let mut seen = Vec::new();
-        let mut queue = VecDeque::from([goal]);
-        while let Some(vertex) = queue.pop_front().filter(|&vertex| vertex != start) {
-            for position in self.starts[vertex as usize]..self.starts[vertex as usize + 1] {
-                let index = self.incident[position as usize];
-                let edge = &self.edges[index as usize];
-                let next = edge.other(vertex);
-                if Some(edge.label) != avoided && self.reached_by[next as usize] == NONE {
-                    self.reached_by[next as usize] = index;
-                    seen.push(next);
-                    queue.push_back(next);
+    /// Gives each vertex of a cell to the nearest of `sources`, which are vertices in it, and
+    /// returns the borders between sources that `differ`. Paths avoid the label `avoided`.
+    pub fn borders(
+        &mut self,
+        sources: &[u32],
+        avoided: Option<Term>,
+        differ: impl Fn([usize; 2]) -> bool,
+    ) -> Vec<Border> {
+        let (mut borders, mut seen, mut met) = (Vec::new(), Vec::new(), FxHashSet::default());
+        for (source, &vertex) in sources.iter().enumerate() {
+            match self.claims[vertex as usize] {
+                Some(claim) if differ([source, claim.source]) => {
+                    borders.push(Border { sources: [source, claim.source], path: Vec::new() });
+                }
+                Some(_) => {}
+                None => {
+                    self.claims[vertex as usize] = Some(Claim { source, edge: NONE });
+                    seen.push((vertex, source));
                 }
             }
         }
-        let (mut vertex, mut path) = (start, Vec::new());
-        while vertex != goal {
-            let edge = &self.edges[self.reached_by[vertex as usize] as usize];
-            path.push((edge.store, edge.ends[0] == vertex));
-            vertex = edge.other(vertex);
+        let mut position = 0;
+        while let Some(&(vertex, source)) = seen.get(position) {
+            position += 1;
+            for &edge in &self.incident[self.edges_at(vertex)] {
+                let next = self.edges[edge as usize].other(vertex);
+                match self.claims[next as usize] {
+                    _ if Some(self.edges[edge as usize].label) == avoided => {}
+                    None => {
+                        self.claims[next as usize] = Some(Claim { source, edge });
+                        seen.push((next, source));
+                    }
+                    Some(Claim { source: other, .. }) => {
+                        let sources = [source, other];
+                        if source > other && differ(sources) && met.insert(sources) {
+                            borders.push(Border { sources, path: self.path_across(vertex, edge) });
+                        }
+                    }
+                }
+            }
         }
-        seen.into_iter().for_each(|vertex| self.reached_by[vertex as usize] = NONE);
+        seen.into_iter().for_each(|(vertex, _)| self.claims[vertex as usize] = None);
+        borders
+    }
+
+    /// From the source of `vertex`, over `edge`, to the source of its other end.
+    fn path_across(&self, vertex: u32, edge: u32) -> Path {
+        let walk = |path: &mut Path, mut vertex: u32, mut index: u32| {
+            while let Some(edge) = self.edges.get(index as usize) {
+                path.push((edge.store, edge.ends[0] == vertex));
+                vertex = edge.other(vertex);
+                index = self.claims[vertex as usize].map_or(NONE, |claim| claim.edge);
+            }
+        };
+        let mut path = Vec::new();
+        walk(&mut path, vertex, self.claims[vertex as usize].map_or(NONE, |claim| claim.edge));
+        reverse(&mut path);
+        walk(&mut path, vertex, edge);
         path
     }
 

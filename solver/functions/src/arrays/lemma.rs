@@ -2,6 +2,7 @@
 //!
 //! The reads in between occur only in the proof, which is written if a refutation uses it.
 
+use super::cells::{Path, reverse};
 use crate::combine::Valuation;
 use crate::explanation::{Explanation, Reasons};
 use probant_base::{Build, Lemma, Proof};
@@ -14,6 +15,13 @@ pub struct Read {
     pub array: Term,
     pub index: Term,
     pub element: Term,
+}
+
+impl Read {
+    pub fn select(terms: &Terms, select: Term) -> Read {
+        let [array, index] = [0, 1].map(|position| terms.args(select)[position]);
+        Read { source: Source::Select, array, index, element: select }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,20 +44,33 @@ pub fn agreement(
     proof: &mut Proof,
     valuation: &Valuation<'_>,
     reasons: &mut Reasons,
-    reads: [Read; 2],
-    path: &[(Term, bool)],
+    mut reads: [Read; 2],
+    mut path: Path,
 ) -> Lemma {
     let terms = &mut proof.terms;
+    // A constant array can be read anywhere.
+    for side in [1, 0] {
+        if reads[side].source == Source::Constant {
+            reads[side].index = reads[1 - side].index;
+        }
+    }
+    // The stores are compared with the first index, which costs no atoms between constants.
+    if terms.is_constant(reads[1].index) {
+        reads.reverse();
+        reverse(&mut path);
+    }
     let mut hops = Vec::new();
     let mut at = reads[0].array;
-    for &(store, downwards) in path {
+    for &(store, downwards) in &path {
         let base = terms.args(store)[0];
         let (entry, exit) = if downwards { (store, base) } else { (base, store) };
         hops.push([at, entry]);
         at = exit;
     }
     hops.push([at, reads[1].array]);
-    let why = reasons.equalities(valuation.graph, valuation.nodes, &hops);
+    let elements = reads.map(|read| [read.element, valuation.plainest(read.element)]);
+    let why =
+        reasons.equalities(valuation.graph, valuation.nodes, &[&hops[..], &elements].concat());
     let stores: Vec<Term> = path.iter().map(|&(store, _)| store).collect();
 
     let index = reads[0].index;
@@ -60,7 +81,7 @@ pub fn agreement(
     for &store in &stores {
         clause.extend(undecided(terms, terms.args(store)[1], index));
     }
-    clause.extend(undecided(terms, reads[0].element, reads[1].element));
+    clause.extend(undecided(terms, elements[0][1], elements[1][1]));
     clause.sort_unstable();
     clause.dedup();
 

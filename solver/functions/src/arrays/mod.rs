@@ -7,21 +7,20 @@
 
 mod cells;
 mod lemma;
-mod rewrite;
+mod tables;
 mod values;
 
-pub use rewrite::rewrite;
+pub use tables::Tables;
 
 use crate::combine::Valuation;
 use crate::explanation::Reasons;
 use crate::graph::Node;
-use cells::{Cells, Edge};
+use cells::{Border, Cells, Edge, Path};
 use lemma::{Read, Source};
 use probant_base::{Build, Lemma, Proof};
 use probant_format::{Op, Sort, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
-use std::collections::hash_map::Entry;
 
 /// The terms over the arrays of one sort.
 #[derive(Default)]
@@ -53,7 +52,7 @@ pub struct Arrays {
 }
 
 /// Two reads that should agree, and the path between their arrays.
-struct Clash([Read; 2], Vec<(Term, bool)>);
+struct Clash([Read; 2], Path);
 
 impl Arrays {
     /// Lays out the arrays, and returns the lemmas that the candidate violates. Arrays have values
@@ -63,11 +62,16 @@ impl Arrays {
         proof: &mut Proof,
         valuation: &Valuation<'_>,
         reasons: &mut Reasons,
+        tables: &mut Tables,
     ) -> Result<Vec<Lemma>, String> {
         let mut clashes = Vec::new();
         for (sort, occurrences) in self.occurrences(&proof.terms, valuation) {
             let terms = &mut proof.terms;
             let mut contents = self.lay_out(terms, valuation, &occurrences, &mut clashes);
+            for position in 0..clashes.len() {
+                let selects = &occurrences.selects;
+                clashes.extend(tables.siblings(terms, valuation, selects, &clashes[position]));
+            }
             if clashes.is_empty() {
                 for &constant in &occurrences.constants {
                     clashes.extend(self.check_default(
@@ -83,7 +87,7 @@ impl Arrays {
             }
             self.contents.insert(sort, contents);
         }
-        let lemma = |Clash(reads, path)| lemma::agreement(proof, valuation, reasons, reads, &path);
+        let lemma = |Clash(reads, path)| lemma::agreement(proof, valuation, reasons, reads, path);
         Ok(clashes.into_iter().map(lemma).collect())
     }
 
@@ -162,10 +166,9 @@ impl Arrays {
             edges.push(Edge { ends, label, store });
             reads.push((label, Read { source: Source::Store, array: store, index, element }));
         }
-        for &element in &occurrences.selects {
-            let &[array, index] = terms.args(element) else { unreachable!("well sorted") };
-            let label = self.value(terms, valuation, index);
-            reads.push((label, Read { source: Source::Select, array, index, element }));
+        for &select in &occurrences.selects {
+            let read = Read::select(terms, select);
+            reads.push((self.value(terms, valuation, read.index), read));
         }
         let mut contents = Contents {
             cells: Cells::new(occurrences.vertices as usize, edges),
@@ -188,34 +191,45 @@ impl Arrays {
             constant_reads
                 .extend(indices.map(|&(label, index)| (label, constant_read(terms, array, index))));
         }
-        for (label, read) in constant_reads.into_iter().chain(reads) {
-            clashes.extend(self.fill(terms, valuation, &mut contents, label, read));
-        }
+        constant_reads.extend(reads);
+        self.fill(terms, valuation, &mut contents, &constant_reads, clashes);
         contents
     }
 
-    /// Puts a read into its cell, or compares it with the one that is there.
+    /// Puts each read into its cell. Where a cell's reads disagree, only neighbours clash: their
+    /// lemmas are short, and serve whichever way the rest of the cell is connected.
     fn fill(
         &self,
         terms: &Terms,
         valuation: &Valuation<'_>,
         contents: &mut Contents,
-        label: Term,
-        read: Read,
-    ) -> Option<Clash> {
-        let vertex = self.vertex(valuation, read.array);
-        let mut holder = match contents.holders.entry(contents.cells.cell(vertex, label)) {
-            Entry::Occupied(holder) => *holder.get(),
-            Entry::Vacant(vacant) => *vacant.insert(read),
-        };
-        if agree(terms, valuation, read.element, holder.element) {
-            return None;
+        reads: &[(Term, Read)],
+        clashes: &mut Vec<Clash>,
+    ) {
+        let differ =
+            |reads: [Read; 2]| !agree(terms, valuation, reads[0].element, reads[1].element);
+        let mut torn: BTreeMap<u32, (Term, Vec<Read>)> = BTreeMap::new();
+        let mut cells = Vec::with_capacity(reads.len());
+        for &(label, read) in reads {
+            let cell = contents.cells.cell(self.vertex(valuation, read.array), label);
+            if differ([read, *contents.holders.entry(cell).or_insert(read)]) {
+                torn.insert(cell, (label, Vec::new()));
+            }
+            cells.push(cell);
         }
-        if holder.source == Source::Constant {
-            holder.index = read.index;
+        for (cell, &(_, read)) in cells.iter().zip(reads) {
+            torn.get_mut(cell).into_iter().for_each(|(_, members)| members.push(read));
         }
-        let path = contents.cells.path(vertex, self.vertex(valuation, holder.array), Some(label));
-        Some(Clash([read, holder], path))
+        for (label, members) in torn.into_values() {
+            let sources: Vec<u32> =
+                members.iter().map(|read| self.vertex(valuation, read.array)).collect();
+            let pair = |sources: [usize; 2]| sources.map(|source| members[source]);
+            let borders =
+                contents.cells.borders(&sources, Some(label), |sources| differ(pair(sources)));
+            clashes.extend(
+                borders.into_iter().map(|Border { sources, path }| Clash(pair(sources), path)),
+            );
+        }
     }
 
     /// Constant arrays that stores connect have one element, unless every index is written.
@@ -238,7 +252,8 @@ impl Arrays {
         if values::cardinality(terms, sort) == Some(used.len() as u32) {
             return Ok(None);
         }
-        let path = contents.cells.path(vertex, self.vertex(valuation, first), None);
+        let sources = [self.vertex(valuation, first), vertex];
+        let path = contents.cells.borders(&sources, None, |_| true).swap_remove(0).path;
         let index = if path.is_empty() {
             terms.app(Op::Diff, &[constant, first])
         } else if sort.is_arithmetic() {

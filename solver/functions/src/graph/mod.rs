@@ -239,6 +239,19 @@ impl Graph {
         Some(self.forest[node.index()].to).filter(|&to| to != Node::NONE)
     }
 
+    /// The constant that one edge of level 0 joins to `node`.
+    pub fn fixed(&self, node: Node) -> Option<Node> {
+        let root = self.root(node);
+        let deadline = self.levels.first().map_or(usize::MAX, |level| level.trail);
+        let joins = |from: Node, to: Node| {
+            let edge = self.forest[from.index()];
+            edge.to == to && (edge.time as usize) < deadline
+        };
+        let is_fixed =
+            self.classes[root.index()].constant && (joins(node, root) || joins(root, node));
+        is_fixed.then_some(root)
+    }
+
     /// Whether this application stands for all that are congruent to it.
     pub fn is_representative(&self, node: Node) -> bool {
         self.applications[self.members[node.index()].application as usize].active
