@@ -64,11 +64,23 @@ pub fn decompress(input: impl Read + Send + 'static) -> io::Result<Box<dyn Read 
     let (start, rest) = first_bytes(Box::new(input), &[GZIP, XZ, BZIP2])?;
     let input = Cursor::new(start.clone()).chain(rest);
     Ok(match &start[..] {
-        GZIP => Box::new(flate2::read::MultiGzDecoder::new(input)),
-        XZ => Box::new(lzma_rust2::XzReader::new(BufReader::new(input), true)),
-        BZIP2 => Box::new(bzip2::read::MultiBzDecoder::new(input)),
+        GZIP => Box::new(Unpacked(flate2::read::MultiGzDecoder::new(input))),
+        XZ => Box::new(Unpacked(lzma_rust2::XzReader::new(BufReader::new(input), true))),
+        BZIP2 => Box::new(Unpacked(bzip2::read::MultiBzDecoder::new(input))),
         _ => Box::new(input),
     })
+}
+
+/// Says what a decompressor's error means to the user.
+struct Unpacked<R>(R);
+
+impl<R: Read> Read for Unpacked<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|cause| {
+            let message = format!("the compressed data is cut off or damaged ({cause})");
+            io::Error::new(cause.kind(), message)
+        })
+    }
 }
 
 /// Takes two bytes, and more for as long as they are the beginning of one of `marks`.
@@ -208,7 +220,8 @@ mod tests {
         for packed in [gzip.finish().unwrap(), bzip2.finish().unwrap(), xz] {
             assert_eq!(decoded(packed.clone()).unwrap(), TEXT);
             assert_eq!(decoded(packed.repeat(2)).unwrap(), TEXT.repeat(2));
-            assert!(decoded(packed[..packed.len() - 3].to_vec()).is_err());
+            let error = decoded(packed[..packed.len() - 3].to_vec()).unwrap_err();
+            assert!(error.to_string().contains("cut off or damaged"), "{error}");
         }
     }
 

@@ -219,8 +219,10 @@ impl<'a> Reader<'a, '_> {
     }
 }
 
+/// Whether a command of this name would add an assertion, here or in another solver.
 fn is_assert(name: &[u8]) -> bool {
     name.get(..6).is_some_and(|start| start.eq_ignore_ascii_case(b"assert"))
+        || matches!(name, b"include" | b"block-model" | b"block-model-values")
 }
 
 fn is_datatype_declaration(name: &[u8]) -> bool {

@@ -1,6 +1,6 @@
 //! Unfolds the operators of the Core, Ints, Reals and ArraysEx theories into [`Op`]s.
 //!
-//! The shapes made here are part of the certificate format; `docs/input.md` lists them.
+//! The shapes made here are part of the certificate format; `docs/terms.md` lists them.
 
 use super::words::Word;
 use crate::{Op, Sort, SortError, Symbol, Term, Terms};

@@ -60,6 +60,8 @@ pub(super) struct Reader<'a, 's> {
     pub context: &'s mut Context,
     pub terms: &'s mut Terms,
     stacks: &'s mut Stacks,
+    /// How many names there were before the command. The later ones are its variables.
+    outer_names: usize,
     /// Variables whose `let` has not reached its body, and so are not yet in scope.
     pending: Vec<(&'a [u8], Term)>,
     /// The command's `:named` terms. They become names if it succeeds.
@@ -97,6 +99,7 @@ impl<'a, 's> Reader<'a, 's> {
         let (lexer, pending, labels) = (Lexer::new(text), Vec::new(), Default::default());
         Reader {
             lexer,
+            outer_names: context.functions.len(),
             context,
             terms,
             stacks,
@@ -189,7 +192,7 @@ impl<'a, 's> Reader<'a, 's> {
     /// them. That keeps satisfiability, since no quantifier of the other kind is ever read.
     fn quantifier(&mut self, kind: &[u8]) -> Read<Frame> {
         if !self.is_assertion || self.is_positive_place() != Some(kind == b"exists") {
-            return Err(Fault::unsupported(kind));
+            return Err(Fault::quantifier());
         }
         self.has_witnesses = true;
         let names = self.context.functions.len();
@@ -295,7 +298,9 @@ impl<'a, 's> Reader<'a, 's> {
 
     #[inline]
     fn variable(&mut self, name: &[u8]) -> Read<Term> {
-        let Some(position) = self.context.functions.find(name) else {
+        // A label that takes a name over does so at once, though it is bound only with its command.
+        let is_current = |&at: &usize| at >= self.outer_names || !self.labels.contains_key(name);
+        let Some(position) = self.context.functions.find(name).filter(is_current) else {
             return self.undeclared_variable(name);
         };
         match self.context.functions.meaning(position) {
@@ -410,9 +415,23 @@ impl<'a, 's> Reader<'a, 's> {
             return Err(Fault::expected("a term"));
         };
         self.lexer.start = start;
-        let term = self.apply(head, base)?;
+        let term = self.apply(head, base).map_err(|fault| self.name_function(start, fault))?;
         self.stacks.values.truncate(base);
         sort.map_or(Ok(term), |sort| self.ascribe(term, sort))
+    }
+
+    /// Adds to `fault` the function of the application at `start`.
+    #[cold]
+    fn name_function(&self, start: usize, fault: Fault) -> Fault {
+        let mut lexer = self.lexer.clone();
+        lexer.end = start;
+        let mut tokens = std::iter::from_fn(|| lexer.token().ok());
+        match tokens.find(|token| matches!(token, Token::Symbol(_))) {
+            Some(Token::Symbol(name)) if !fault.unsupported => {
+                Fault::about(name, &format!("cannot be applied: {fault}"))
+            }
+            _ => fault,
+        }
     }
 
     #[inline]
@@ -422,7 +441,7 @@ impl<'a, 's> Reader<'a, 's> {
         let args = &mut self.stacks.values[base..];
         Ok(match head {
             Head::Operator(operator) => unfolder.operator(operator, args)?,
-            Head::BinaryImplication if args.len() > 2 => return Err(Fault::unsupported(b"forall")),
+            Head::BinaryImplication if args.len() > 2 => return Err(Fault::quantifier()),
             Head::BinaryImplication => unfolder.operator(Operator::Implies, args)?,
             Head::Divisible(divisor) => unfolder.divisible(divisor, args)?,
             Head::ConstArray(sort) => unfolder.constant_array(sort, args)?,

@@ -223,7 +223,8 @@ fn a_malformed_assertion_is_an_error_and_stays_in_scope() {
 
 #[test]
 fn what_may_have_been_an_assertion_counts_as_one() {
-    for text in ["assert", "(Assert p)", "(assert-soft p)", "(assert (and p q)"] {
+    for text in ["assert", "(Assert p)", "(assert-soft p)", "(include \"a\")", "(assert (and p q)"]
+    {
         let reading = Reading::after_prelude(text);
         assert_eq!((reading.errors.len(), reading.asserted()), (1, vec![None]), "{text}");
     }
@@ -309,6 +310,14 @@ fn only_a_label_on_the_whole_formula_names_the_assertion() {
 }
 
 #[test]
+fn a_label_hides_a_name_from_before_a_reset_but_not_a_variable() {
+    let mut reading = Reading::after_prelude(
+        "(reset-assertions) (assert (and (! (not q) :named p) p (let ((p r)) p)))",
+    );
+    assert_eq!(reading.asserted(), [Some(reading.term("(and (not q) (not q) r)"))]);
+}
+
+#[test]
 fn scopes_hold_assertions_and_names() {
     let mut reading = Reading::after_prelude(
         "(assert p) (push 3) (declare-const z Int) (assert oops) (pop 2) (declare-const z Bool)
@@ -360,7 +369,7 @@ fn an_error_gives_line_and_column_in_characters() {
     );
     let messages: Vec<String> = reading.errors.iter().map(Error::to_string).collect();
     assert_eq!(messages[0], "line 5 column 3: 'é' is not declared");
-    assert!(messages[1].starts_with("line 6 column 10: "), "{messages:?}");
+    assert!(messages[1].starts_with("line 6 column 10: '+' cannot be"), "{messages:?}");
 }
 
 #[test]

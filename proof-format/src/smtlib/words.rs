@@ -1,7 +1,7 @@
 //! Unfolds the bit-vector operators that are not [`Op`]s, with the meaning that the QF_BV logic of
 //! SMT-LIB 2.7 gives them.
 //!
-//! The shapes made here are part of the certificate format; `docs/input.md` lists them.
+//! The shapes made here are part of the certificate format; `docs/terms.md` lists them.
 
 use super::operators::{MISFIT, Made, Unfolder};
 use crate::{Op, SortError, Term};
