@@ -64,8 +64,8 @@ impl Printer<'_> {
         self.abridged(out, term, |_| None);
     }
 
-    /// Writes `term`, with `@tN` for each positive subterm to which `label` gives a number `N`.
-    pub fn abridged(&self, out: &mut Vec<u8>, term: Term, label: impl Fn(Term) -> Option<usize>) {
+    /// Writes `term`, with the name that `label` gives a subterm in place of that subterm.
+    pub fn abridged(&self, out: &mut Vec<u8>, term: Term, label: impl Fn(Term) -> Option<String>) {
         // `None` stands for a closing parenthesis.
         let mut pending = vec![Some(term)];
         let start = out.len();
@@ -76,9 +76,12 @@ impl Printer<'_> {
             };
             out.extend((out.len() > start).then_some(b' '));
             let (op, args) = (self.terms.op(term), self.terms.args(term));
-            let label = label(term.positive());
+            if let Some(name) = label(term) {
+                out.extend(name.bytes());
+                continue;
+            }
             let dual = match op {
-                _ if !term.is_negated() || label.is_some() => None,
+                _ if !term.is_negated() || label(!term).is_some() => None,
                 Op::True => Some("false"),
                 Op::And => Some("or"),
                 Op::Eq => Some("distinct"),
@@ -90,8 +93,6 @@ impl Printer<'_> {
             if term.is_negated() && dual.is_none() {
                 out.extend(b"(not");
                 pending.extend([None, Some(!term)]);
-            } else if let Some(number) = label {
-                out.extend(format!("@t{number}").bytes());
             } else {
                 if !args.is_empty() {
                     out.push(b'(');

@@ -1,7 +1,7 @@
 //! `probant explain`: a certificate in the problem's own names, one query after another.
 
 use crate::notation::{Labels, Notation};
-use crate::problem::{Body, Problem, steps};
+use crate::problem::{Body, Problem, Tally, steps};
 use crate::replay::{Graph, Node, Quotes, Reason};
 use crate::{chains, dot, sums};
 use probant_base::print::Printer;
@@ -11,6 +11,8 @@ use probant_format::{ClauseId, Function, Model, Step, Term, Verdict};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::path::Path;
+
+const LITERALS_PER_LINE: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
@@ -24,9 +26,9 @@ pub fn explain(
     proof: &Path,
     style: Style,
     out: &mut dyn Write,
-) -> Result<(), Failure> {
+) -> Result<Tally, Failure> {
     let (problem, body) = (Problem::read(problem)?, Body::read(proof)?);
-    problem.check(&body)?;
+    let tally = problem.check(&body)?;
     let quotes = match &problem {
         Problem::Script(text) => Some(Quotes::new(text)),
         Problem::Dimacs(_) => None,
@@ -49,9 +51,10 @@ pub fn explain(
         }
     }
     match style {
-        Style::Text => Ok(account.write_counts(out)?),
-        Style::Dot => Ok(out.write_all(&drawing).and(out.write_all(dot::FOOT.as_bytes()))?),
+        Style::Text => account.write_counts(out)?,
+        Style::Dot => out.write_all(&drawing).and(out.write_all(dot::FOOT.as_bytes()))?,
     }
+    Ok(tally)
 }
 
 /// How many steps use a rule, and how many of those a verdict needs.
@@ -75,9 +78,11 @@ struct Account {
 impl Account {
     /// The checker leaves its own handles in the step, in place of the certificate's numbers.
     fn step(&mut self, number: usize, mut step: Step, out: &mut dyn Write) -> Result<(), Failure> {
+        // It takes cores and assignments away, and neither holds a term.
         let claimed = match &step {
-            Step::Verdict { verdict: Verdict::Unsat { core, .. }, .. } => core.clone(),
-            _ => Vec::new(),
+            Step::Verdict { verdict: Verdict::Sat(_), .. } => None,
+            Step::Verdict { verdict, .. } => Some(verdict.clone()),
+            _ => None,
         };
         self.checker.step(&mut step)?;
         match step {
@@ -86,13 +91,13 @@ impl Account {
                 self.graph.add(&self.checker, number, slot, rule);
             }
             Step::Forget => (self.graph, self.labels) = Default::default(),
-            Step::Verdict { verdict, .. } => self.verdict(&verdict, &claimed, out)?,
+            Step::Verdict { verdict, .. } => self.verdict(&claimed.unwrap_or(verdict), out)?,
             _ => {}
         }
         Ok(())
     }
 
-    fn verdict(&mut self, verdict: &Verdict, core: &[u32], out: &mut dyn Write) -> io::Result<()> {
+    fn verdict(&mut self, verdict: &Verdict, out: &mut dyn Write) -> io::Result<()> {
         self.query += 1;
         let line = self.quotes.as_mut().map(|quotes| format!(" (line {})", quotes.next_query()));
         let answer = match verdict {
@@ -103,8 +108,8 @@ impl Account {
         };
         let title = format!("query {}{}: {answer}", self.query, line.unwrap_or_default());
         match (self.style, verdict) {
-            (Style::Dot, _) => self.draw(title, verdict, core, out),
-            (Style::Text, Verdict::Unsat { clause, .. }) => {
+            (Style::Dot, _) => self.draw(title, verdict, out),
+            (Style::Text, Verdict::Unsat { clause, core }) => {
                 writeln!(out, "{title}")?;
                 self.write_refutation(*clause, core, out)
             }
@@ -113,12 +118,18 @@ impl Account {
                 write_section(out, "The model:", &self.model_lines(model))?;
                 writeln!(out)
             }
-            (Style::Text, _) => writeln!(out, "{title}\n"),
+            (Style::Text, Verdict::Assignment(values)) => {
+                writeln!(out, "{title}")?;
+                write_section(out, "The model:", &assignment_lines(values))?;
+                writeln!(out)
+            }
+            (Style::Text, Verdict::Unknown) => writeln!(out, "{title}\n"),
         }
     }
 
     /// The nodes that the current query needs, each with whether it is the first to.
     fn needed(&mut self, clause: ClauseId) -> Vec<(usize, bool)> {
+        self.quotes.iter_mut().for_each(Quotes::refresh_definitions);
         let needed = self.graph.needed(self.query, clause);
         for &(position, _) in needed.iter().filter(|(_, first)| *first) {
             let count = self.counts.entry(self.graph.nodes[position].rule).or_default();
@@ -160,7 +171,7 @@ impl Account {
                 }
                 Reason::Given(_) | Reason::Other => continue,
             };
-            lines.extend(notation.definitions());
+            lines.extend(notation.label_lines());
             write_section(out, &format!("{kind} at step {}:", node.step), &lines)?;
         }
         writeln!(out)
@@ -170,11 +181,11 @@ impl Account {
     fn quote(&self, position: u32) -> String {
         let position = position as usize;
         let Some(quotes) = &self.quotes else {
-            let literals = self.graph.nodes[position].clause.iter().map(dimacs_literal);
-            return format!("clause {}: {}", position + 1, literals.collect::<Vec<_>>().join(" "));
+            let literals = dimacs_literals(&self.graph.nodes[position].clause);
+            return format!("clause {}: {literals}", position + 1);
         };
         match position.checked_sub(quotes.script.assertions().len()) {
-            Some(assumption) => format!("assumption {} of the query", assumption + 1),
+            Some(assumption) => quotes.assumption(assumption),
             None => quotes.assertion(position).unwrap_or_default().into(),
         }
     }
@@ -202,20 +213,14 @@ impl Account {
             let rest = if arity == 0 { name } else { format!("({name} ...)").into() };
             lines.push(format!("{rest} = {}", notation.term(table.default)));
         }
-        lines.extend(notation.definitions());
+        lines.extend(notation.label_lines());
         lines
     }
 
-    fn draw(
-        &mut self,
-        title: String,
-        verdict: &Verdict,
-        core: &[u32],
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
-        let needed = match verdict {
-            Verdict::Unsat { clause, .. } => self.needed(*clause),
-            _ => Vec::new(),
+    fn draw(&mut self, title: String, verdict: &Verdict, out: &mut dyn Write) -> io::Result<()> {
+        let (needed, core) = match verdict {
+            Verdict::Unsat { clause, core } => (self.needed(*clause), &core[..]),
+            _ => (Vec::new(), &[][..]),
         };
         for &(position, _) in needed.iter().filter(|(_, first)| *first).take(dot::MAX_DRAWN) {
             let lines = self.box_lines(position);
@@ -238,7 +243,7 @@ impl Account {
         match notation(&self.checker, &self.quotes, &mut self.labels) {
             _ if clause.is_empty() => lines.push("false".into()),
             Some(mut notation) => lines.extend(clause.iter().map(|&one| notation.literal(one))),
-            None => lines.push(clause.iter().map(dimacs_literal).collect::<Vec<_>>().join(" ")),
+            None => lines.push(dimacs_literals(clause)),
         }
         lines
     }
@@ -258,12 +263,20 @@ fn notation<'a>(
     quotes: &'a Option<Quotes>,
     labels: &'a mut Labels,
 ) -> Option<Notation<'a>> {
-    let (terms, sort_names) = (checker.terms()?, quotes.as_ref()?.script.sort_names());
-    Some(Notation { printer: Printer { terms, sort_names }, labels })
+    let Quotes { script, definitions, .. } = quotes.as_ref()?;
+    let printer = Printer { terms: checker.terms()?, sort_names: script.sort_names() };
+    Some(Notation { printer, definitions, labels })
 }
 
-fn dimacs_literal(literal: &Term) -> String {
-    format!("{}{}", if literal.is_negated() { "-" } else { "" }, literal.index())
+fn assignment_lines(values: &[bool]) -> Vec<String> {
+    let literal = |(variable, &value): (usize, &bool)| Term::at(variable).negated_if(!value);
+    let literals: Vec<Term> = (1..).zip(values).map(literal).collect();
+    literals.chunks(LITERALS_PER_LINE).map(dimacs_literals).collect()
+}
+
+fn dimacs_literals(literals: &[Term]) -> String {
+    let text = |one: &Term| format!("{}{}", if one.is_negated() { "-" } else { "" }, one.index());
+    literals.iter().map(text).collect::<Vec<_>>().join(" ")
 }
 
 /// Control characters in the problem's names must not reach the terminal.

@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 mod chains;
+mod definitions;
 mod dot;
 mod explain;
 mod listing;
@@ -14,7 +15,9 @@ mod problem;
 mod replay;
 mod sums;
 mod trim;
+mod uses;
 
 pub use explain::{Style, explain};
 pub use listing::proof_text;
+pub use problem::Tally;
 pub use trim::{Trimmed, trim};

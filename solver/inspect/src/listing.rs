@@ -1,6 +1,7 @@
-//! The steps of a certificate as an s-expression, one step to a line, for `get-proof`.
+//! The steps that a refutation needs as an s-expression, one step to a line, for `get-proof`.
 
 use crate::problem::steps;
+use crate::uses::{NEVER, last_uses};
 use dashu_int::UBig;
 use probant_base::print::{self, Printer};
 use probant_check::rule_name;
@@ -8,7 +9,8 @@ use probant_format::smtlib::Script;
 use probant_format::{ClauseId, Rule, Sort, Step, Term, Terms, Verdict};
 use rustc_hash::FxHashMap;
 
-/// The text of `encoded`, the accepted steps since `script` and `terms` were last compacted.
+/// The text of the refutation that `encoded` ends with. It holds the accepted steps since `script`
+/// and `terms` were last compacted.
 pub fn proof_text(script: &Script, terms: &Terms, encoded: &[u8]) -> Option<Vec<u8>> {
     let mut listing = Listing {
         script,
@@ -16,9 +18,12 @@ pub fn proof_text(script: &Script, terms: &Terms, encoded: &[u8]) -> Option<Vec<
         names: vec![Term::TRUE],
         sorts: vec![Sort::BOOL, Sort::INT, Sort::REAL],
         labels: FxHashMap::default(),
+        slots: FxHashMap::default(),
+        listed: 0,
         out: b"(proof".to_vec(),
     };
-    steps(encoded).try_for_each(|step| listing.step(step))?;
+    let last_use = last_uses(encoded, 0, true, |_| false);
+    steps(encoded).zip(last_use).try_for_each(|(step, last)| listing.step(step, last != NEVER))?;
     listing.out.push(b')');
     Some(listing.out)
 }
@@ -29,29 +34,28 @@ struct Listing<'a> {
     /// By their numbers in the certificate.
     names: Vec<Term>,
     sorts: Vec<Sort>,
-    /// The number of each term that has arguments. The others are written out.
+    /// The number of each listed term. Those without arguments are written out.
     labels: FxHashMap<Term, usize>,
+    /// The number of the listed clause in each slot, and how many clauses are listed.
+    slots: FxHashMap<ClauseId, usize>,
+    listed: usize,
     out: Vec<u8>,
 }
 
 impl Listing<'_> {
-    fn step(&mut self, step: Step) -> Option<()> {
+    fn step(&mut self, step: Step, needed: bool) -> Option<()> {
         match step {
-            Step::Derive { slot, rule } => self.derive(slot, rule),
-            Step::Delete(slots) => {
-                self.put("\n (delete");
-                self.clauses("", &slots);
-                self.put(")");
-            }
+            Step::Derive { slot, rule } if needed => self.derive(slot, rule),
             Step::Term { mut op, args } => {
                 op.sort_mut().into_iter().for_each(|sort| *sort = self.sorts[sort.0 as usize]);
                 let args: Vec<Term> = args.into_iter().map(|arg| self.resolve(arg)).collect();
                 let term = self.terms.make(op, &args).ok()?;
-                if !args.is_empty() {
-                    self.put(&format!("\n (term @t{}", self.names.len()));
+                if needed && !args.is_empty() && !self.labels.contains_key(&term) {
+                    let number = self.labels.len() + 1;
+                    self.put(&format!("\n (term @t{number}"));
                     self.write(term);
                     self.put(")");
-                    self.labels.insert(term, self.names.len());
+                    self.labels.insert(term, number);
                 }
                 self.names.push(term);
             }
@@ -65,23 +69,24 @@ impl Listing<'_> {
                 kind.parts_mut().into_iter().for_each(|part| *part = self.sorts[part.0 as usize]);
                 self.sorts.push(self.terms.make_sort(kind).ok()?);
             }
-            Step::Forget => {}
-            Step::Verdict { verdict: Verdict::Unsat { clause, core }, .. } => {
+            Step::Verdict { verdict: Verdict::Unsat { clause, core }, .. } if needed => {
                 let core: Vec<String> = core.iter().map(u32::to_string).collect();
-                self.put(&format!("\n (unsat c{} :core ({}))", clause.0, core.join(" ")));
+                let number = self.slots.get(&clause)?;
+                self.put(&format!("\n (unsat c{number} :core ({}))", core.join(" ")));
             }
-            Step::Verdict { verdict: Verdict::Unknown, .. } => self.put("\n (unknown)"),
-            Step::Verdict { .. } => self.put("\n (sat)"),
+            _ => {}
         }
         Some(())
     }
 
     /// Every rule lists its terms and premises; some have more to say.
     fn derive(&mut self, slot: ClauseId, mut rule: Rule) {
-        self.put(&format!("\n ({} c{}", rule_name(&rule), slot.0));
+        self.listed += 1;
+        self.put(&format!("\n ({} c{}", rule_name(&rule), self.listed));
         let (mut named, mut premises) = (Vec::new(), Vec::new());
         rule.for_each_term(|term| named.push(self.resolve(*term)));
-        rule.for_each_premise(|premise| premises.push(*premise));
+        rule.for_each_premise(|premise| premises.extend(self.slots.get(premise).copied()));
+        self.slots.insert(slot, self.listed);
         match &rule {
             Rule::Assume { position } => {
                 self.put(&format!(" {position}"));
@@ -110,7 +115,8 @@ impl Listing<'_> {
             _ => named.iter().for_each(|&term| self.write(term)),
         }
         if !premises.is_empty() {
-            self.clauses(" :from", &premises);
+            let names: Vec<String> = premises.iter().map(|number| format!("c{number}")).collect();
+            self.put(&format!(" :from ({})", names.join(" ")));
         }
         self.put(")");
     }
@@ -126,17 +132,13 @@ impl Listing<'_> {
     fn write(&mut self, term: Term) {
         self.out.push(b' ');
         let printer = Printer { terms: &self.terms, sort_names: self.script.sort_names() };
-        printer.abridged(&mut self.out, term, |part| self.labels.get(&part).copied());
+        printer
+            .abridged(&mut self.out, term, |part| self.labels.get(&part).map(|n| format!("@t{n}")));
     }
 
     fn list(&mut self, head: &str, items: &[Term]) {
         self.put(&format!(" ({head}"));
         items.iter().for_each(|&item| self.write(item));
         self.put(")");
-    }
-
-    fn clauses(&mut self, keyword: &str, slots: &[ClauseId]) {
-        let names: Vec<String> = slots.iter().map(|slot| format!("c{}", slot.0)).collect();
-        self.put(&format!("{keyword} ({})", names.join(" ")));
     }
 }

@@ -1,6 +1,7 @@
-//! Terms for people to read. A large subterm is shown as `@tN` and defined once, so the text stays
-//! proportional to the number of terms.
+//! Terms for people to read. A term that the script has named is shown by that name. Another large
+//! subterm is shown as `@tN` and defined once, so the text stays proportional to the number of terms.
 
+use crate::definitions::{Definitions, Shapes};
 use probant_base::print::Printer;
 use probant_format::{Op, Sort, Term};
 use rustc_hash::FxHashMap;
@@ -13,6 +14,7 @@ const LARGE: u32 = 12;
 pub struct Labels {
     /// By term index: its size when written out.
     sizes: Vec<u32>,
+    shapes: Shapes,
     numbers: FxHashMap<Term, usize>,
     /// Labelled terms whose definitions have not been shown.
     undefined: Vec<Term>,
@@ -20,25 +22,33 @@ pub struct Labels {
 
 pub struct Notation<'a> {
     pub printer: Printer<'a>,
+    pub definitions: &'a Definitions,
     pub labels: &'a mut Labels,
 }
 
 impl Notation<'_> {
     pub fn term(&mut self, term: Term) -> String {
         let terms = self.printer.terms;
-        let Labels { sizes, numbers, undefined } = &mut *self.labels;
+        let Labels { sizes, shapes, numbers, undefined } = &mut *self.labels;
+        shapes.catch_up(terms);
+        let name = |part: Term| self.definitions.name(shapes.of(part));
         for next in (sizes.len()..=term.index()).map(Term::at) {
             let parts = terms.args(next).iter().map(|arg| sizes[arg.index()]);
             sizes.push(parts.fold(1, u32::saturating_add));
         }
-        for arg in terms.args(term).iter().filter(|arg| sizes[arg.index()] > LARGE) {
+        let is_named = |part: Term| name(part).or(name(part.positive())).is_some();
+        let shown = if is_named(term) { &[] } else { terms.args(term) };
+        for arg in shown.iter().filter(|&&arg| sizes[arg.index()] > LARGE && !is_named(arg)) {
             let next = numbers.len() + 1;
             numbers.entry(arg.positive()).or_insert_with(|| {
                 undefined.push(arg.positive());
                 next
             });
         }
-        let label = |part: Term| numbers.get(&part).copied().filter(|_| part != term.positive());
+        let label = |part: Term| {
+            let number = numbers.get(&part).filter(|_| part != term.positive());
+            name(part).cloned().or(number.map(|number| format!("@t{number}")))
+        };
         let mut text = Vec::new();
         self.printer.abridged(&mut text, term, label);
         String::from_utf8_lossy(&text).into_owned()
@@ -57,7 +67,7 @@ impl Notation<'_> {
     }
 
     /// A line for each label that has come up and has no definition yet.
-    pub fn definitions(&mut self) -> Vec<String> {
+    pub fn label_lines(&mut self) -> Vec<String> {
         let mut lines = Vec::new();
         while let Some(term) = self.labels.undefined.pop() {
             let number = self.labels.numbers[&term];

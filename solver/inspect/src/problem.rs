@@ -47,10 +47,31 @@ impl Problem {
     }
 
     /// Succeeds if the checker accepts every step and every query has a verdict.
-    pub fn check(&self, body: &Body) -> Result<(), Failure> {
-        let mut checker = self.checker(body);
-        checker.frame(&body.0, drop)?;
-        Ok(checker.finish()?)
+    pub fn check(&self, body: &Body) -> Result<Tally, Failure> {
+        let (mut checker, mut tally) = (self.checker(body), Tally::default());
+        checker.frame(&body.0, |verdict| {
+            tally.queries += 1;
+            tally.unknown += u64::from(verdict.is_none());
+        })?;
+        checker.finish()?;
+        Ok(tally)
+    }
+}
+
+/// The verdicts of a certificate that the checker has accepted.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    queries: u64,
+    unknown: u64,
+}
+
+impl Tally {
+    /// Fails as the checker's command does if a verdict is `unknown`.
+    pub fn require_answers(self) -> Result<(), Failure> {
+        match self.unknown {
+            0 => Ok(()),
+            unknown => Err(Failure::Uncertified(format!("{unknown} of {} queries", self.queries))),
+        }
     }
 }
 

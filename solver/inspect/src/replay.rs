@@ -1,8 +1,9 @@
 //! The derivations of a certificate as a graph, taken from the checker as it accepts them.
 
+use crate::definitions::Definitions;
 use crate::problem::Problem;
 use probant_check::{Checker, rule_name};
-use probant_format::smtlib::{Command, Script};
+use probant_format::smtlib::{Command, Lexer, Script};
 use probant_format::{ClauseId, Number, Rule, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -104,6 +105,7 @@ impl Graph {
 /// A second reading of a script, which remembers where each assertion stands.
 pub struct Quotes {
     pub script: Script,
+    pub definitions: Definitions,
     terms: Terms,
     /// By serial.
     assertions: FxHashMap<u64, String>,
@@ -112,7 +114,8 @@ pub struct Quotes {
 impl Quotes {
     pub fn new(text: &Arc<Vec<u8>>) -> Quotes {
         let script = Script::whole(Arc::clone(text));
-        Quotes { script, terms: Terms::default(), assertions: FxHashMap::default() }
+        let (definitions, terms, assertions) = Default::default();
+        Quotes { script, definitions, terms, assertions }
     }
 
     /// Reads up to the next query, and gives its line.
@@ -127,22 +130,50 @@ impl Quotes {
         self.script.position().0
     }
 
+    /// Learns the names that are in scope at the query.
+    pub fn refresh_definitions(&mut self) {
+        self.definitions.refresh(&self.script, &self.terms);
+    }
+
     fn remember(&mut self) {
         let line = self.script.position().0;
         let Some(assertion) = self.script.assertions().last() else { return };
-        let words = self.script.text().split(u8::is_ascii_whitespace).filter(|w| !w.is_empty());
-        let spaced: Vec<&[u8]> = words.take(QUOTED_LENGTH).collect();
-        let mut quote = String::from_utf8_lossy(&spaced.join(&b' ')).into_owned();
-        if let Some((cut, _)) = quote.char_indices().nth(QUOTED_LENGTH) {
+        let (mut quote, is_cut) = shortened(self.script.text());
+        if is_cut {
             let name = assertion.name.as_deref().map(String::from_utf8_lossy);
             let name = name.map(|name| format!(" :named {name}")).unwrap_or_default();
-            quote.replace_range(cut.., &format!(" ...{name}"));
+            quote += &format!(" ...{name}");
         }
         self.assertions.insert(assertion.serial, format!("line {line}: {quote}"));
+    }
+
+    /// The query's assumption at `position`, as it was written.
+    pub fn assumption(&self, position: usize) -> String {
+        let text = self.script.text();
+        let mut lexer = Lexer::new(text);
+        if lexer.open().and(lexer.symbol()).is_ok_and(|name| name == b"check-sat-assuming") {
+            let _ = lexer.open();
+        }
+        let mut written = std::iter::from_fn(|| {
+            lexer.peek();
+            let start = lexer.end;
+            lexer.skip().ok().map(|()| &text[start..lexer.end])
+        });
+        let (quote, is_cut) = shortened(written.nth(position).unwrap_or_default());
+        format!("assumption {}: {quote}{}", position + 1, if is_cut { " ..." } else { "" })
     }
 
     /// The live assertion at `position`, as it was written.
     pub fn assertion(&self, position: usize) -> Option<&str> {
         self.assertions.get(&self.script.assertions().get(position)?.serial).map(String::as_str)
     }
+}
+
+/// The start of `text` on one line, and whether more follows.
+fn shortened(text: &[u8]) -> (String, bool) {
+    let words = text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+    let line = words.take(QUOTED_LENGTH).collect::<Vec<_>>().join(&b' ');
+    let line = String::from_utf8_lossy(&line);
+    let mut characters = line.chars();
+    (characters.by_ref().take(QUOTED_LENGTH).collect(), characters.next().is_some())
 }

@@ -4,22 +4,22 @@
 //! Invariant: before a RAT step, the live clauses are among those that were live there in the
 //! original, and include every candidate that the step lists. So it still covers every case.
 
-use crate::problem::{Body, Problem, steps};
+use crate::problem::{Body, Problem, Tally, steps};
+use crate::uses::{NEVER, Origins, last_uses};
 use probant_check::command::Failure;
-use probant_format::{ClauseId, Rule, Step, Term, Verdict, certificate};
+use probant_format::{ClauseId, Rule, Step, Verdict, certificate};
 use std::path::Path;
 
 const FRAME_BYTES: usize = 32 << 10;
 /// Deletions are written in groups of this many.
 const DELETE_GROUP: usize = 512;
-/// The last use of what is never used.
-const NEVER: usize = 0;
 
 pub struct Trimmed {
     /// The new certificate, which the checker has accepted.
     pub file: Vec<u8>,
     /// How many clauses were derived before and after.
     pub clauses: (usize, usize),
+    pub tally: Tally,
 }
 
 pub fn trim(problem: &Path, proof: &Path) -> Result<Trimmed, Failure> {
@@ -27,92 +27,15 @@ pub fn trim(problem: &Path, proof: &Path) -> Result<Trimmed, Failure> {
     problem.check(&body)?;
     let given = problem.given_clauses();
     let is_script = matches!(problem, Problem::Script(_));
-    let last_use = last_uses(&body, given, is_script);
+    let stays = |step: &Step| matches!(step, Step::Verdict { .. } | Step::Forget | Step::Sort(_));
+    let last_use = last_uses(&body.0, given, is_script, stays);
     let mut writer = Writer::new(&last_use, given, is_script);
     for (node, step) in (given..).zip(steps(&body.0)) {
         writer.step(node, step)?;
     }
-    let trimmed = Trimmed { file: writer.file, clauses: writer.clauses };
-    let body = Body::of_file(&trimmed.file).map_err(|cause| Failure::unreadable(proof, cause))?;
-    problem.check(&body).map(|()| trimmed)
-}
-
-/// Tells which node a slot or a term's number stands for. The nodes are the clauses of a DIMACS
-/// problem, followed by the steps.
-struct Origins {
-    slots: Vec<usize>,
-    /// By number, from 1. `None` for DIMACS, whose variables are their own names.
-    terms: Option<Vec<usize>>,
-}
-
-impl Origins {
-    fn new(given: usize, is_script: bool) -> Origins {
-        Origins { slots: (0..given).collect(), terms: is_script.then(Vec::new) }
-    }
-
-    /// Visits each node that `step` names, and gives the name the number that `visit` returns.
-    fn rename(&self, step: &mut Step, mut visit: impl FnMut(usize) -> u32) {
-        let mut term = |term: &mut Term| {
-            if let (Some(terms), Some(position)) = (&self.terms, term.index().checked_sub(1)) {
-                *term = Term::at(visit(terms[position]) as usize).negated_if(term.is_negated());
-            }
-        };
-        match step {
-            Step::Derive { rule, .. } => rule.for_each_term(term),
-            Step::Term { args, .. } => args.iter_mut().for_each(&mut term),
-            Step::Verdict { verdict: Verdict::Sat(model), .. } => model.for_each_term(term),
-            _ => {}
-        }
-        let mut clause = |slot: &mut ClauseId| {
-            // A hint after the conflict is never looked at, and may name anything.
-            *slot = ClauseId(self.slots.get(slot.0 as usize).map_or(0, |&node| visit(node)));
-        };
-        match step {
-            Step::Derive { rule, .. } => rule.for_each_premise(clause),
-            Step::Verdict { verdict: Verdict::Unsat { clause: slot, .. }, .. } => clause(slot),
-            _ => {}
-        }
-    }
-
-    fn record(&mut self, node: usize, step: &Step) {
-        match (step, &mut self.terms) {
-            (Step::Derive { slot, .. }, _) => {
-                self.slots.resize(self.slots.len().max(slot.0 as usize + 1), node);
-                self.slots[slot.0 as usize] = node;
-            }
-            (Step::Forget, _) => *self = Origins::new(0, true),
-            (Step::Term { .. } | Step::Number { .. } | Step::BitVector { .. }, Some(terms)) => {
-                terms.push(node);
-            }
-            _ => {}
-        }
-    }
-}
-
-/// For each node, one more than the last needed node that names it. A step that must stay for its
-/// own sake counts as naming itself.
-fn last_uses(body: &Body, given: usize, is_script: bool) -> Vec<usize> {
-    let mut origins = Origins::new(given, is_script);
-    let mut last_use = vec![NEVER; given];
-    let (mut named, mut starts) = (Vec::new(), Vec::new());
-    for (node, mut step) in (given..).zip(steps(&body.0)) {
-        starts.push(named.len());
-        origins.rename(&mut step, |origin| {
-            named.push(origin as u32);
-            0
-        });
-        origins.record(node, &step);
-        let stays = matches!(step, Step::Verdict { .. } | Step::Forget | Step::Sort(_));
-        last_use.push(if stays { node + 1 } else { NEVER });
-    }
-    for (node, start) in (given..last_use.len()).zip(starts).rev() {
-        for origin in named.drain(start..) {
-            if last_use[node] != NEVER && last_use[origin as usize] == NEVER {
-                last_use[origin as usize] = node + 1;
-            }
-        }
-    }
-    last_use
+    let Writer { file, clauses, .. } = writer;
+    let body = Body::of_file(&file).map_err(|cause| Failure::unreadable(proof, cause))?;
+    problem.check(&body).map(|tally| Trimmed { file, clauses, tally })
 }
 
 struct Writer<'a> {

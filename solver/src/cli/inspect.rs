@@ -24,8 +24,9 @@ impl From<command::Failure> for Failure {
 pub fn explain(problem: &Path, certificate: &Path, dot: bool) -> Result<u8, Failure> {
     let mut out = BufWriter::new(io::stdout().lock());
     let style = if dot { Style::Dot } else { Style::Text };
-    probant_inspect::explain(problem, certificate, style, &mut out)?;
-    out.flush().map(|()| 0).map_err(Failure::output)
+    let tally = probant_inspect::explain(problem, certificate, style, &mut out)?;
+    out.flush().map_err(Failure::output)?;
+    Ok(tally.require_answers().map(|()| 0)?)
 }
 
 pub fn trim(problem: &Path, certificate: &Path, target: &Path) -> Result<u8, Failure> {
@@ -46,7 +47,7 @@ pub fn trim(problem: &Path, certificate: &Path, target: &Path) -> Result<u8, Fai
     output.write_with(|file| file.write_all(&trimmed.file));
     output.close(true).map_err(Failure::usage)?;
     let ((before, after), bytes) = (trimmed.clauses, trimmed.file.len());
-    print(
-        format!("kept {after} of {before} clauses, {bytes} of {size} bytes; checked\n").as_bytes(),
-    )
+    let summary = format!("kept {after} of {before} clauses, {bytes} of {size} bytes; checked\n");
+    print(summary.as_bytes())?;
+    Ok(trimmed.tally.require_answers().map(|()| 0)?)
 }

@@ -121,7 +121,10 @@ fn conclusion(text: &Arc<Vec<u8>>, terms: &Terms, mut rule: Rule) -> Option<(Ter
 /// A query that denies `clause`. Gates are shared, so each term gets a definition.
 fn denial(printer: Printer, clause: &[Term]) -> String {
     let (terms, mut text) = (printer.terms, b"(push)".to_vec());
-    let label = |term: Term| (!terms.args(term).is_empty()).then_some(term.index());
+    let label = |term: Term| {
+        let is_gate = !term.is_negated() && !terms.args(term).is_empty();
+        is_gate.then(|| format!("@t{}", term.index()))
+    };
     for term in (0..terms.count()).map(Term::at).filter(|&term| label(term).is_some()) {
         write!(text, " (define-const @t{} ", term.index()).unwrap();
         printer.sort(&mut text, terms.sort(term));
