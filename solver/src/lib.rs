@@ -38,8 +38,7 @@ pub mod cli;
 mod interpreter;
 mod session;
 
-pub use api::{Config, Error, Interrupter, Outcome, Solver, Sort, Term, Value};
-pub use cli::arguments::Method;
+pub use api::{Config, Error, Interrupter, Method, Outcome, Solver, Sort, Term, Value};
 pub use probant_check::{Answer, Certified};
 
 /// The version that clients are told. Some refuse a solver below a certain version of Z3.

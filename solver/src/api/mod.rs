@@ -1,15 +1,17 @@
 //! The library's solver. Every call becomes a command of one SMT-LIB script, which the checker
 //! reads for itself, so the library gives the same guarantee as the command line.
 
+mod method;
 mod term;
 mod value;
 
+pub use method::Method;
 pub use term::{Sort, Term};
 pub use value::Value;
 
 use crate::interpreter::{Event, Interpreter, Settings};
 use crate::session::{self, Session};
-use crate::{Answer, Certified, Method};
+use crate::{Answer, Certified};
 use probant_base::{Options, Stop};
 use probant_certify::{Output, SaveError};
 use probant_format::smtlib::Lexer;
@@ -50,7 +52,7 @@ impl From<SaveError> for Error {
 pub enum Outcome {
     /// `sat` or `unsat`, accepted by the checker.
     Certified(Certified),
-    /// No answer, for this reason.
+    /// No answer, for this reason: `timeout`, `interrupted`, or a sentence for people.
     Unknown(String),
 }
 
@@ -102,6 +104,7 @@ impl Interrupter {
 pub struct Solver {
     interpreter: Interpreter,
     stop: Stop,
+    time_limit: Option<Duration>,
     /// The script so far, if it is kept.
     script: Option<Vec<u8>>,
     exited: bool,
@@ -110,6 +113,15 @@ pub struct Solver {
 impl Default for Solver {
     fn default() -> Solver {
         Solver::new()
+    }
+}
+
+impl std::fmt::Debug for Solver {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let script = &self.interpreter.session.script;
+        let mut fields = formatter.debug_struct("Solver");
+        fields.field("assertions", &script.assertions().len()).field("scopes", &script.depth());
+        fields.finish_non_exhaustive()
     }
 }
 
@@ -131,6 +143,7 @@ impl Solver {
         Solver {
             interpreter: Interpreter::new(session, settings),
             stop: Stop::default(),
+            time_limit: None,
             script: keep_bytes.then(Vec::new),
             exited: false,
         }
@@ -160,7 +173,8 @@ impl Solver {
         while let Some(event) = self.interpreter.step() {
             self.exited = event == Event::Exit;
             if event == Event::Query {
-                self.interpreter.answer(&self.stop)?;
+                let limited = self.time_limit.map(|limit| self.stop.within(limit));
+                self.interpreter.answer(limited.as_ref().unwrap_or(&self.stop))?;
                 self.stop.interrupt.store(false, Ordering::Relaxed);
                 failure = failure.or(self.refusal());
             }
@@ -259,7 +273,7 @@ impl Solver {
 
     /// Makes each later query end with [`Outcome::Unknown`] once it has taken `limit`.
     pub fn set_time_limit(&mut self, limit: Option<Duration>) {
-        self.interpreter.settings.time_limit = limit;
+        self.time_limit = limit;
     }
 
     /// A handle with which another thread can stop this solver's queries.
@@ -282,7 +296,8 @@ impl Solver {
     /// ```
     ///
     /// # Errors
-    /// Without [`Config::keep_certificate`] there is nothing to save.
+    /// Without [`Config::keep_certificate`] there is nothing to save. Files of these names are
+    /// replaced, but only once both new ones are written.
     pub fn save(
         &self,
         script: impl AsRef<Path>,
@@ -291,12 +306,14 @@ impl Solver {
         let kept = self.script.as_ref().zip(self.interpreter.session.certificate());
         let missing = || Error::Unavailable("Config::keep_certificate is not set".into());
         let (text, steps) = kept.ok_or_else(missing)?;
+        if script.as_ref() == certificate.as_ref() {
+            return Err(Error::Save("the script and the certificate need a file each".into()));
+        }
         let draft = |path: &Path, bytes: &[u8]| {
             let mut output = Output::create(path)?;
             output.write_with(|file| file.write_all(bytes));
             output.flush().map(|()| output)
         };
-        // Neither file replaces an earlier one until both are written.
         let drafts = [draft(script.as_ref(), text)?, draft(certificate.as_ref(), &steps)?];
         Ok(drafts.into_iter().try_for_each(|output| output.close(true))?)
     }
@@ -332,10 +349,11 @@ fn whole_commands(commands: &str) -> Result<Vec<u8>, Error> {
         .and_then(|mut decoded| decoded.read_to_end(&mut text))
         .map_err(|cause| Error::Input(cause.to_string()))?;
     let mut lexer = Lexer::new(&text);
-    while lexer.peek().is_some() {
-        lexer.open().map_err(|fault| Error::Input(fault.to_string()))?;
-        while !lexer.closes() {
-            lexer.skip().map_err(|fault| Error::Input(fault.to_string()))?;
+    while let Some(first) = lexer.peek() {
+        let start = lexer.end;
+        if let Err(fault) = if first == b'(' { lexer.skip() } else { lexer.open() } {
+            let line = 1 + text[..start].iter().filter(|&&byte| byte == b'\n').count();
+            return Err(Error::Input(format!("the command on line {line} of the text: {fault}")));
         }
     }
     Ok(text)

@@ -51,8 +51,8 @@ impl Sort {
 
 /// A term. Cloning one is cheap, and a subterm that is used many times is written once.
 ///
-/// `!`, `+`, `-` and `*` build the Boolean and arithmetic operators; [`Term::apply`] builds any
-/// other by its SMT-LIB name. Integers and Booleans convert to terms.
+/// `!` builds `not`, and `+`, `-` and `*` build the operators of numbers. [`Term::apply`] builds any
+/// operator by its SMT-LIB name. Integers and Booleans convert to terms.
 ///
 /// ```
 /// use probant::Term;
@@ -149,6 +149,36 @@ impl Term {
     /// `self < other`, for numbers.
     pub fn less_than(&self, other: impl Into<Term>) -> Term {
         Term::apply("<", [self.clone(), other.into()])
+    }
+
+    /// `self ≥ other`, for numbers.
+    pub fn at_least(&self, other: impl Into<Term>) -> Term {
+        Term::apply(">=", [self.clone(), other.into()])
+    }
+
+    /// `self > other`, for numbers.
+    pub fn greater_than(&self, other: impl Into<Term>) -> Term {
+        Term::apply(">", [self.clone(), other.into()])
+    }
+
+    /// `self ∧ other`
+    pub fn and(&self, other: impl Into<Term>) -> Term {
+        Term::apply("and", [self.clone(), other.into()])
+    }
+
+    /// `self ∨ other`
+    pub fn or(&self, other: impl Into<Term>) -> Term {
+        Term::apply("or", [self.clone(), other.into()])
+    }
+
+    /// `self ⇒ other`
+    pub fn implies(&self, other: impl Into<Term>) -> Term {
+        Term::apply("=>", [self.clone(), other.into()])
+    }
+
+    /// `then` if `self` is true, and `otherwise` if it is false.
+    pub fn ite(&self, then: impl Into<Term>, otherwise: impl Into<Term>) -> Term {
+        Term::apply("ite", [self.clone(), then.into(), otherwise.into()])
     }
 
     /// The term in SMT-LIB syntax, with a `let` for each shared subterm.

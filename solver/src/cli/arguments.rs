@@ -1,19 +1,37 @@
 //! The command line of `probant` under its own name.
 
-use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use crate::Method;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueHint};
 use std::path::PathBuf;
 use std::time::Duration;
 
-const EXIT_CODES: &str = "\
+const SOLVE_NOTES: &str = "\
+Examples:
+  probant problem.smt2 --certificate problem.cert    solve, check and save the certificate
+  probant check problem.smt2 problem.cert            check it again later
+  probant formula.cnf.xz --lrat formula.lrat         solve DIMACS and write an LRAT proof
+
 Exit codes:
   SMT-LIB  0, or 1 after an error in the script
   DIMACS   10 satisfiable, 20 unsatisfiable, 0 unknown, 1 after an error
   either   2 for a wrong command line, 3 if the checker refused the solver's certificate";
 
+const CHECK_NOTES: &str = "\
+Exit codes:
+  0  every query is certified
+  1  the certificate is refused, incomplete or for another problem
+  2  a file cannot be read or written";
+
+const LINK_NOTES: &str = "\
+Environment, for tools that own the command line:
+  PROBANT_EVIDENCE        a directory in which each run leaves its script and certificate
+  PROBANT_REPORT_VERSION  the version to report, such as 4.15.0, if a tool insists on one";
+
 /// A SAT and SMT solver whose every answer is replayed by an independent checker
 #[derive(Debug, Parser)]
 #[command(name = "probant", version, args_conflicts_with_subcommands = true)]
-#[command(after_help = EXIT_CODES)]
+#[command(after_help = SOLVE_NOTES)]
 pub struct Arguments {
     #[command(subcommand)]
     pub action: Option<Action>,
@@ -24,9 +42,10 @@ pub struct Arguments {
 #[derive(Debug, Subcommand)]
 pub enum Action {
     /// Solve a problem, check the answer and print it (the default)
-    #[command(after_help = EXIT_CODES)]
+    #[command(after_help = SOLVE_NOTES)]
     Solve(Box<Solve>),
     /// Check a saved certificate, a directory of evidence, or a DRAT proof, LRAT proof or model
+    #[command(after_help = CHECK_NOTES)]
     Check {
         #[command(flatten)]
         files: probant_check::command::Arguments,
@@ -35,6 +54,7 @@ pub enum Action {
         strict_deletions: bool,
     },
     /// Check a certificate and print it in the problem's own names
+    #[command(after_help = CHECK_NOTES)]
     Explain {
         /// An SMT-LIB or DIMACS file
         problem: PathBuf,
@@ -45,6 +65,7 @@ pub enum Action {
         dot: bool,
     },
     /// Keep only the steps of a certificate that its verdicts need, and check the result
+    #[command(after_help = CHECK_NOTES)]
     Trim {
         /// An SMT-LIB or DIMACS file
         problem: PathBuf,
@@ -60,13 +81,17 @@ pub enum Action {
     /// Join the JSON reports of an audit's shards
     Merge(probant_audit::MergeArgs),
     /// Link Probant into a directory as z3, cvc5 and yices-smt2
+    #[command(after_help = LINK_NOTES)]
     Link {
         /// The directory, which should come first on the tool's PATH
         #[arg(value_hint = ValueHint::DirPath)]
         directory: PathBuf,
     },
     /// Print a completion script for a shell
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
     /// Print the manual page in roff
     Man,
 }
@@ -104,8 +129,9 @@ pub struct Solve {
     #[arg(long)]
     pub minimal_cores: bool,
 
-    /// The decision procedure
-    #[arg(long, value_name = "NAME", value_enum, default_value_t, help_heading = "Methods")]
+    /// The decision procedure; gsat and walksat give only sat or unknown
+    #[arg(long, value_name = "NAME", default_value = "auto", help_heading = "Methods")]
+    #[arg(value_parser = method())]
     pub method: Method,
     /// The most flips in one try of gsat or walksat
     #[arg(long, value_name = "N", help_heading = "Methods")]
@@ -132,39 +158,21 @@ pub struct Solve {
     pub max_models: Option<u64>,
 }
 
-/// A decision procedure.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-#[non_exhaustive]
-pub enum Method {
-    /// Chosen from the formula
-    #[default]
-    Auto,
-    /// Chronological backtracking with unit propagation and pure literals
-    Dpll,
-    /// Greedy local search; gives sat or unknown
-    Gsat,
-    /// Focused random walk; gives sat or unknown
-    Walksat,
-    /// Reduction of functions, equalities and integers to SAT
-    Eager,
-    /// Fourier-Motzkin elimination as the solver for reals
-    FourierMotzkin,
-    /// The Omega test as the solver for integers
-    Omega,
-}
+const METHODS: [(&str, Method); 7] = [
+    ("auto", Method::Auto),
+    ("dpll", Method::Dpll),
+    ("gsat", Method::Gsat),
+    ("walksat", Method::Walksat),
+    ("eager", Method::Eager),
+    ("fourier-motzkin", Method::FourierMotzkin),
+    ("omega", Method::Omega),
+];
 
-impl Method {
-    pub(crate) fn internal(self) -> probant_base::Method {
-        match self {
-            Method::Auto => probant_base::Method::Auto,
-            Method::Dpll => probant_base::Method::Dpll,
-            Method::Gsat => probant_base::Method::Gsat,
-            Method::Walksat => probant_base::Method::Walksat,
-            Method::Eager => probant_base::Method::Eager,
-            Method::FourierMotzkin => probant_base::Method::FourierMotzkin,
-            Method::Omega => probant_base::Method::Omega,
-        }
-    }
+/// The library's type stays free of clap's traits.
+fn method() -> impl TypedValueParser<Value = Method> {
+    PossibleValuesParser::new(METHODS.map(|(name, _)| name)).map(|chosen| {
+        METHODS.iter().find(|(name, _)| *name == chosen).map_or(Method::Auto, |&(_, method)| method)
+    })
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -6,7 +6,7 @@
 use super::arguments::Solve;
 use super::solve::Job;
 use super::{Failure, print};
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::Path;
 use std::time::Duration;
 
@@ -30,7 +30,9 @@ enum Effect {
     MinimalCores,
     DumpModels,
     PrintSuccess,
-    Nothing,
+    /// It takes no value, and asks for what Probant does anyway.
+    Switch,
+    Unknown,
     Value(Quantity),
 }
 
@@ -56,7 +58,7 @@ impl Dialect {
     pub(super) fn run(self, words: &[OsString]) -> Result<u8, Failure> {
         let mut job = Job { stands_in: true, ..Job::new(Solve::default()) };
         job.settings.z3_replies = self == Dialect::Z3;
-        let mut words = words.iter();
+        let mut words = words.iter().peekable();
         while let Some(word) = words.next() {
             let Some((name, attached)) = word.to_str().and_then(|word| self.split(word)) else {
                 name_file(&mut job, word.clone())?;
@@ -74,7 +76,11 @@ impl Dialect {
                 Effect::MinimalCores => job.settings.minimal_cores = on,
                 Effect::DumpModels => job.settings.dump_models = on,
                 Effect::PrintSuccess => job.settings.print_success = on,
-                Effect::Nothing => {}
+                // A word after an unknown flag is its value, unless it could name a file.
+                Effect::Unknown if attached.is_none() && name.starts_with("--") => {
+                    words.next_if(|next| is_plain_value(next));
+                }
+                Effect::Switch | Effect::Unknown => {}
                 Effect::Value(quantity) => {
                     let value = attached.or_else(|| words.next()?.to_str());
                     let missing = || Failure::usage(format!("{name} needs a value"));
@@ -98,6 +104,9 @@ impl Dialect {
         use Dialect::{Cvc5, Yices, Z3};
         use Effect::Value;
         match (self, name) {
+            (Cvc5 | Yices, "--incremental" | "--smt2-model-format" | "--produce-models") => {
+                Effect::Switch
+            }
             (_, "--version" | "-version") | (Cvc5 | Yices, "-V") => Effect::Version,
             (_, "--help" | "-help" | "-h" | "-?") => Effect::Help,
             (Z3, "-st") | (Cvc5 | Yices, "--stats") | (Yices, "-s") => Effect::Stats,
@@ -106,7 +115,9 @@ impl Dialect {
                 Effect::MinimalCores
             }
             (Z3, "-model" | "dump_models") | (Cvc5 | Yices, "--dump-models") => Effect::DumpModels,
-            (Z3, "smtlib2_compliant") | (Cvc5, "--print-success") => Effect::PrintSuccess,
+            (Z3, "smtlib2_compliant") | (Cvc5, "--print-success") | (Yices, "--interactive") => {
+                Effect::PrintSuccess
+            }
             (Z3, "-T") => Value(Quantity::RunSeconds),
             (Cvc5, "--tlimit") => Value(Quantity::RunMilliseconds),
             (Yices, "-t" | "--timeout") => Value(Quantity::QuerySeconds),
@@ -118,8 +129,8 @@ impl Dialect {
             (Z3, "-file") => Value(Quantity::File),
             (Cvc5, "--output-lang" | "--force-logic" | "--rlimit" | "--rlimit-per" | "-o")
             | (Cvc5 | Yices, "--verbosity")
-            | (Yices, "-v" | "--delegate") => Value(Quantity::Unused),
-            _ => Effect::Nothing,
+            | (Yices, "-v" | "-n" | "--delegate") => Value(Quantity::Unused),
+            _ => Effect::Unknown,
         }
     }
 }
@@ -130,6 +141,11 @@ It reads SMT-LIB or DIMACS from a file or from standard input, and takes that so
 for time limits, seeds and cores. Set PROBANT_EVIDENCE to a directory to keep certificates.
 See `probant --help` for the rest.
 ";
+
+fn is_plain_value(word: &OsStr) -> bool {
+    let is_bare = |text: &str| !text.starts_with('-') && !text.contains(['.', '/', '\\']);
+    word.to_str().is_some_and(is_bare) && !Path::new(word).exists()
+}
 
 fn name_file(job: &mut Job, file: OsString) -> Result<(), Failure> {
     match job.arguments.file.replace(file.into()) {

@@ -25,6 +25,8 @@ pub struct Dialogue {
     stats: bool,
     /// Whether standard error may say why an answer is `unknown`.
     explains: bool,
+    /// The user has named a file, and no query has come up in it so far.
+    misses_query: bool,
     progress: Option<Progress>,
     /// Brings back the failures to print what was queued behind the checker.
     late_failures: (Sender<Failure>, Receiver<Failure>),
@@ -34,8 +36,17 @@ impl Dialogue {
     pub fn new(interpreter: Interpreter, stop: Stop, stands_in: bool, stats: bool) -> Dialogue {
         let watched = io::stderr().is_terminal();
         let progress = watched.then(Progress::start);
-        let late_failures = mpsc::channel();
-        Dialogue { interpreter, stop, stands_in, stats, explains: watched, progress, late_failures }
+        let (late_failures, explains, misses_query) = (mpsc::channel(), watched, false);
+        Dialogue {
+            interpreter,
+            stop,
+            stands_in,
+            stats,
+            explains,
+            misses_query,
+            progress,
+            late_failures,
+        }
     }
 
     pub fn run(mut self, input: Input) -> Result<u8, Failure> {
@@ -77,12 +88,16 @@ impl Dialogue {
             }
         } else {
             self.explains |= !self.stands_in;
+            self.misses_query = !self.stands_in;
             self.interpreter.session.load(input.text);
             let _ = self.carry_out()?;
         }
         self.catch_up()?;
         if self.stop.is_interrupted() {
             return Ok(());
+        }
+        if self.misses_query && self.interpreter.error.is_none() {
+            note("; warning: the file has no (check-sat)");
         }
         self.interpreter.session.close().map_err(Failure::new)
     }
@@ -106,6 +121,7 @@ impl Dialogue {
     }
 
     fn answer(&mut self) -> Result<(), Failure> {
+        self.misses_query = false;
         self.flush()?;
         self.progress.iter().for_each(Progress::begin);
         self.interpreter.solve(&self.stop);

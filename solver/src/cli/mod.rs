@@ -1,10 +1,11 @@
 //! The `probant` command.
 
-pub(crate) mod arguments;
+mod arguments;
 mod dialect;
 mod dialogue;
 mod inspect;
 mod link;
+mod manual;
 mod solve;
 mod terminal;
 
@@ -91,10 +92,7 @@ pub(crate) fn run(words: &[OsString]) -> Result<u8, Failure> {
             clap_complete::generate(shell, &mut Arguments::command(), "probant", &mut script);
             print(&script)
         }
-        Some(Action::Man) => {
-            let page = clap_mangen::Man::new(Arguments::command());
-            page.render(&mut io::stdout()).map(|()| 0).map_err(Failure::output)
-        }
+        Some(Action::Man) => print(manual::page(Arguments::command()).as_bytes()),
     }
 }
 

@@ -2,10 +2,11 @@
 
 use super::arguments::Solve;
 use super::dialogue::Dialogue;
-use super::{Failure, terminal};
+use super::{Failure, note, terminal};
 use crate::interpreter::{Interpreter, Settings};
 use crate::session::Session;
 use probant_base::{Options, Stop};
+use probant_format::certificate::MAGIC;
 use probant_format::source::{self, Language};
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Read, Write};
@@ -62,7 +63,17 @@ impl Job {
         }
         self.guard_outputs()?;
         let file = self.arguments.file.as_deref();
+        if file.is_none()
+            && !self.stands_in
+            && io::stdin().is_terminal()
+            && io::stderr().is_terminal()
+        {
+            note("; Type SMT-LIB commands, and (exit) to end. `probant --help` tells more.");
+        }
         let input = Input::open(file).map_err(|cause| Failure::at(self.name(), cause))?;
+        if let Some(cause) = foreign_format(&input.text) {
+            return Err(Failure::at(self.name(), cause));
+        }
         match Language::of(&input.text) {
             Some(Language::Dimacs) => self.dimacs(input, stop),
             None if file.is_some() && !self.stands_in => {
@@ -96,6 +107,9 @@ impl Job {
     }
 
     fn dimacs(self, mut input: Input, stop: Stop) -> Result<u8, Failure> {
+        if self.arguments.minimal_cores {
+            return Err(Failure::usage("--minimal-cores is for SMT-LIB, and the input is DIMACS"));
+        }
         if let Some(rest) = &mut input.rest {
             rest.read_to_end(&mut input.text).map_err(|cause| Failure::at(self.name(), cause))?;
         }
@@ -152,6 +166,20 @@ impl Job {
         let mut interpreter = Interpreter::new(session, settings);
         interpreter.file_name = arguments.file.map(|file| file.display().to_string());
         Dialogue::new(interpreter, stop, self.stands_in, arguments.stats).run(input)
+    }
+}
+
+/// What to tell the user if `text` is plainly no problem. Read as a script, it would give an error
+/// for every few bytes.
+fn foreign_format(text: &[u8]) -> Option<&'static str> {
+    let start = &text[..text.len().min(256)];
+    match start.trim_ascii_start() {
+        // Its first byte happens to be a parenthesis.
+        [b'(', 0xb5, 0x2f, 0xfd, ..] => Some("Zstandard is not read; use gzip, xz or bzip2"),
+        [b'(' | b';' | b'c' | b'p', ..] => None,
+        _ if start.starts_with(MAGIC) => Some("this is a certificate; the problem must come first"),
+        _ if start.contains(&0) => Some("this is not text, nor text in gzip, xz or bzip2"),
+        _ => None,
     }
 }
 

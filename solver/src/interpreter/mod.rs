@@ -181,7 +181,7 @@ impl Interpreter {
     fn dispatch(&mut self, lexer: &mut Lexer<'_>) -> Result<Reply, Complaint> {
         lexer.open()?;
         let name = lexer.symbol()?;
-        if name.starts_with(b"get-") {
+        if name.starts_with(b"get-") || name == b"eval" {
             self.session.settle().map_err(|error| error.to_string())?;
         }
         let reply = match name {
@@ -190,6 +190,7 @@ impl Interpreter {
             b"get-option" => self.get_option(lexer)?,
             b"get-info" => self.get_info(lexer)?,
             b"get-value" => self.get_value(lexer)?,
+            b"eval" => self.eval(lexer)?,
             b"get-model" => self.get_model()?,
             b"get-assignment" => self.get_assignment()?,
             b"get-assertions" => self.get_assertions()?,

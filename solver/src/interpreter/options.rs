@@ -23,7 +23,8 @@ pub struct Settings {
     pub time_limit: Option<Duration>,
     /// Replies are dropped.
     pub muted: bool,
-    /// As in Z3, `echo` drops the quotation marks and `get-unsat-core` lists assumptions too.
+    /// As in Z3, `echo` drops the quotation marks, `get-unsat-core` lists assumptions too, and
+    /// `reset` keeps the options.
     pub z3_replies: bool,
     /// The options that the script has set, as written.
     written: BTreeMap<Vec<u8>, Vec<u8>>,
@@ -39,7 +40,7 @@ impl Settings {
     }
 
     /// Zero means no limit, as it does to Z3 and cvc5.
-    pub fn limit_each_query(&mut self, milliseconds: u64) {
+    fn limit_each_query(&mut self, milliseconds: u64) {
         self.time_limit = (milliseconds > 0).then(|| Duration::from_millis(milliseconds));
     }
 }
@@ -75,6 +76,7 @@ impl Interpreter {
             b":produce-models" | b":produce-assignments" | b":produce-unsat-assumptions" => {
                 flag(&value)?;
             }
+            b":dump-models" | b":dump_models" => settings.dump_models = flag(&value)?,
             b":random-seed" => settings.seed = numeral(&value)?,
             b":timeout" | b":tlimit-per" => settings.limit_each_query(numeral(&value)?),
             // A script cannot make Probant write to a file.
@@ -90,8 +92,10 @@ impl Interpreter {
     }
 
     pub(super) fn restore_settings(&mut self) {
-        self.settings = self.initial.clone();
-        self.session.record_steps(false);
+        if !self.settings.z3_replies {
+            self.settings = self.initial.clone();
+            self.session.record_steps(false);
+        }
     }
 
     pub(super) fn get_option(&self, lexer: &mut Lexer<'_>) -> Result<Vec<u8>, Complaint> {

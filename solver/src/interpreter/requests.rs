@@ -1,6 +1,6 @@
 //! The commands that ask about the assertions or the latest answer.
 
-use super::text::{expressions, list};
+use super::text::{expression, expressions, list};
 use super::{Complaint, Interpreter};
 use crate::session::{Cores, Outcome};
 use probant_base::print;
@@ -46,6 +46,16 @@ impl Interpreter {
             pairs.push(list([text, self.value_text(term)?]));
         }
         Ok(list(pairs))
+    }
+
+    /// Z3's command for one value. Its attributes ask for what Probant does anyway.
+    pub(super) fn eval(&mut self, lexer: &mut Lexer<'_>) -> Text {
+        self.session.require_model()?;
+        let term = self.session.term(&expression(lexer)?)?;
+        while lexer.peek() != Some(b')') {
+            lexer.skip()?;
+        }
+        self.value_text(term)
     }
 
     pub(super) fn get_assignment(&mut self) -> Text {
