@@ -19,6 +19,8 @@ def integers() -> None:
         solver.add_assertion((x - y).Equals(4))
         assert solver.solve()
         assert (solver.get_py_value(x), solver.get_py_value(y)) == (-3, -7)
+        # With any solver, pySMT leaves the line end after a value unread.
+        solver.solver_stdout.readline()
         solver.reset_assertions()
         solver.add_assertion(x.Equals(1))
         assert solver.solve() and solver.get_py_value(x + 1) == 2
