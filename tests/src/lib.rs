@@ -2,6 +2,7 @@
 //!
 //! The helpers here run the two programs as a user would.
 
+pub mod client;
 pub mod random_script;
 
 use std::ffi::OsStr;
@@ -115,3 +116,7 @@ pub fn certified(script: &str, flags: &[&str]) -> Vec<String> {
     assert_eq!(checked.code, Some(0), "{solved:?}\n{checked:?}\n{script}");
     solved.stdout.lines().map(String::from).collect()
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/library.md")]
+struct ExamplesOfTheLibraryPage;

@@ -2,13 +2,22 @@
 
 mod audit;
 mod bit_vectors;
+mod command_line;
+mod cores;
+#[cfg(unix)]
+mod dialects;
 mod dialogue;
 mod dimacs;
 mod evaluator;
+mod evidence;
+mod files;
 mod forgery;
 #[cfg(target_os = "linux")]
 mod hostile;
+mod inspect;
 #[cfg(unix)]
 mod interruptions;
+mod library;
 mod methods;
 mod random_scripts;
+mod scripts;
