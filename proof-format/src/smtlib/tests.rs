@@ -277,9 +277,8 @@ fn a_claim_that_values_exist_gets_new_constants() {
         let mut reading = Reading::after_prelude(&format!("(assert (! {formula} :named n))"));
         assert!(reading.errors.is_empty() && reading.asserted()[0].is_some(), "{formula}");
         let (i, j) = (reading.term("i"), reading.term("j"));
-        let comparison = (0..reading.terms.count()).map(Term::at);
-        let comparison =
-            comparison.filter(|&term| reading.terms.op(term) == Op::Le).last().unwrap();
+        let mut all = (0..reading.terms.count()).map(Term::at);
+        let comparison = all.rfind(|&term| reading.terms.op(term) == Op::Le).unwrap();
         let sides = reading.terms.args(comparison);
         assert!(sides[0] != i && sides[1] == j, "{formula}");
         assert_eq!(reading.script.assertions()[0].name.as_deref(), Some(&b"n"[..]));
