@@ -2,57 +2,89 @@
 
 use crate::encode::Encoder;
 use probant_base::Proof;
-use probant_check::evaluate::Evaluator;
-use probant_format::{Function, Model, Op, Table, Term, Terms};
+use probant_check::evaluate::{self, Evaluator};
+use probant_format::{Function, Model, Op, Symbol, Table, Term, Terms};
 use probant_simplify::Solved;
+use rustc_hash::FxHashSet;
 
-pub(crate) fn build(
-    encoder: &mut Encoder,
-    proof: &mut Proof,
-    shared_values: &[Term],
-    solved: &[Solved],
-) -> Result<Model, String> {
+/// A model of the simplified facts.
+pub(crate) fn build(encoder: &mut Encoder, proof: &mut Proof, shared_values: &[Term]) -> Model {
     let mut model = Model::default();
     let Encoder { clauses, theories, blaster, propositions, .. } = encoder;
-    // A constant without a table is false.
     for &proposition in propositions.iter().filter(|&&term| clauses.value(term) == Some(true)) {
         model.tables.extend(constant(&proof.terms, proposition, Term::TRUE));
     }
     theories.arith.model(proof, &mut model);
     blaster.model(proof, &|term| clauses.value(term), &mut model);
     theories.functions.model(proof, shared_values, &mut model);
-    with_solved(proof, model, solved)
+    model
 }
 
-/// Extends a model of the simplified facts to the constants that were solved for.
-pub(crate) fn with_solved(
-    proof: &mut Proof,
-    mut model: Model,
-    solved: &[Solved],
-) -> Result<Model, String> {
-    if !solved.is_empty() {
-        add_solved(&mut proof.terms, solved, &mut model)
-            .map_err(|error| format!("the model cannot be evaluated: {error}"))?;
-    }
-    Ok(model)
+/// Extends models of the simplified facts to the constants that were solved for.
+#[derive(Default)]
+pub(crate) struct Completion {
+    /// How many of the solved constants have been surveyed.
+    surveyed: usize,
+    /// By term index: whether the term occurs in the value of one of them.
+    occurs: Vec<bool>,
+    /// The symbols that occur in those values. The tables of the others need not be read.
+    symbols: FxHashSet<Symbol>,
 }
 
-fn add_solved(
-    terms: &mut Terms,
-    solved: &[Solved],
-    model: &mut Model,
-) -> Result<(), Box<dyn std::error::Error>> {
-    let mut evaluator = Evaluator::new(terms, model)?;
-    for &Solved { variable, value } in solved.iter().rev() {
-        let value = evaluator.value(terms, value)?;
-        let written = evaluator.to_term(terms, value, terms.sort(variable));
-        evaluator.assign(variable, value);
-        model.tables.extend(constant(terms, variable, written));
+impl Completion {
+    pub fn complete(
+        &mut self,
+        terms: &mut Terms,
+        mut model: Model,
+        solved: &[Solved],
+    ) -> Result<Model, String> {
+        if !solved.is_empty() {
+            self.survey(terms, solved);
+            self.add_solved(terms, solved, &mut model)
+                .map_err(|error| format!("the model cannot be evaluated: {error}"))?;
+        }
+        Ok(model)
     }
-    Ok(())
+
+    fn survey(&mut self, terms: &Terms, solved: &[Solved]) {
+        self.occurs.resize(terms.count(), false);
+        let mut pending: Vec<Term> = solved[self.surveyed..].iter().map(|one| one.value).collect();
+        self.surveyed = solved.len();
+        while let Some(term) = pending.pop() {
+            if !std::mem::replace(&mut self.occurs[term.index()], true) {
+                pending.extend_from_slice(terms.args(term));
+                if let Op::Apply(symbol) = terms.op(term) {
+                    self.symbols.insert(symbol);
+                }
+            }
+        }
+    }
+
+    fn add_solved(
+        &self,
+        terms: &mut Terms,
+        solved: &[Solved],
+        model: &mut Model,
+    ) -> Result<(), evaluate::Error> {
+        let matters = |table: &&Table| match table.function {
+            Function::Symbol(symbol) => self.symbols.contains(&symbol),
+            _ => true,
+        };
+        let tables = model.tables.iter().filter(matters).cloned().collect();
+        let mut evaluator = Evaluator::new(terms, &Model { tables })?;
+        for &Solved { variable, value } in solved.iter().rev() {
+            let value = evaluator.value(terms, value)?;
+            let written = evaluator.to_term(terms, value, terms.sort(variable));
+            evaluator.assign(variable, value);
+            model.tables.extend(constant(terms, variable, written));
+        }
+        Ok(())
+    }
 }
 
 fn constant(terms: &Terms, variable: Term, value: Term) -> Option<Table> {
     let Op::Apply(symbol) = terms.op(variable) else { return None };
-    Some(Table { function: Function::Symbol(symbol), rows: Vec::new(), default: value })
+    let table = Table { function: Function::Symbol(symbol), rows: Vec::new(), default: value };
+    // A Boolean constant without a table is false.
+    (value != Term::FALSE).then_some(table)
 }

@@ -2,7 +2,7 @@
 
 use crate::encode::Encoder;
 use crate::method::Classic;
-use crate::model;
+use crate::model::{self, Completion};
 use crate::scopes::{Group, Scopes, Selector};
 use crate::search::{self, Outcome};
 use probant_base::{Build, Lit, Options, Proof, Stats, Stop};
@@ -26,6 +26,7 @@ pub struct Solver {
     simplifier: Simplifier,
     encoder: Encoder,
     scopes: Scopes,
+    completion: Completion,
     classic: Classic,
     /// Set while assertions are being added: if that is cut short, the solver is of no more use.
     half_built: bool,
@@ -42,6 +43,7 @@ impl Solver {
             simplifier: Simplifier::default(),
             encoder: Encoder::new(options),
             scopes: Scopes::default(),
+            completion: Completion::default(),
             classic: Classic::new(options),
             half_built: false,
             single_use: false,
@@ -77,7 +79,7 @@ impl Solver {
         }
         if let Some(found) = self.found.take() {
             self.single_use = true;
-            return model::with_solved(proof, found, self.simplifier.solved()).map(Verdict::Sat);
+            return self.satisfied(proof, found);
         }
         let variables = self.encoder.variables();
         let mut assumed: Vec<Lit> = self.selectors().map(|(selector, _)| selector.lit).collect();
@@ -90,8 +92,8 @@ impl Solver {
         self.half_built = self.encoder.was_stopped();
         let verdict = outcome.and_then(|outcome| match outcome {
             Outcome::Sat { shared_values } => {
-                model::build(&mut self.encoder, proof, &shared_values, self.simplifier.solved())
-                    .map(Verdict::Sat)
+                let model = model::build(&mut self.encoder, proof, &shared_values);
+                self.satisfied(proof, model)
             }
             Outcome::Unsat { failed, id } => {
                 Ok(self.refutation(proof, query, &assumed, &failed, id))
@@ -106,6 +108,12 @@ impl Solver {
         self.classic.stats.iter().for_each(|(name, count)| stats.add(name, count));
         self.simplifier.report(stats);
         self.encoder.report(stats);
+    }
+
+    /// The verdict for a model of the simplified facts.
+    fn satisfied(&mut self, proof: &mut Proof, model: Model) -> Result<Verdict, String> {
+        let solved = self.simplifier.solved();
+        self.completion.complete(&mut proof.terms, model, solved).map(Verdict::Sat)
     }
 
     fn selectors(&self) -> impl Iterator<Item = (Selector, &Range<usize>)> {
