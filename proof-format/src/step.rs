@@ -71,9 +71,10 @@ pub enum Rule {
     Farkas { clause: Vec<Term>, units: Vec<ClauseId>, multipliers: Vec<Number> },
     /// Each hypothesis joins the class of `true`, and an equality among them joins its two sides.
     /// Then each pair, in order, has one operator and arguments in the same classes (crosswise
-    /// will do for `Eq`), and joins too. Joining Booleans joins their negations. In the end some
-    /// class holds two constants, a term and its negation, the two sides of a negated equality
-    /// among the hypotheses, or two arguments of a `distinct` among them.
+    /// will do for `Eq`, and `And` skips true ones), and joins too. A term paired with itself joins
+    /// what it reduces to. Joining Booleans joins their negations. In the end some class holds two
+    /// constants, a term and its negation, the two sides of a negated equality among the
+    /// hypotheses, or two arguments of a `distinct` among them.
     Congruence { clause: Vec<Term>, units: Vec<ClauseId>, pairs: Vec<(Term, Term)> },
     /// The unit clause `term = value`, for an interpreted operator applied to constants.
     Evaluate { term: Term },

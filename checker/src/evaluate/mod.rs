@@ -6,8 +6,10 @@
 mod array;
 mod bit_vector;
 mod operator;
+mod reduct;
 mod value;
 
+pub use reduct::reduct;
 pub use value::Value;
 
 use operator::Undefined;

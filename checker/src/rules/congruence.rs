@@ -3,6 +3,7 @@
 //! Invariants: the terms of a class are equal under the hypotheses, a class with a constant has it
 //! as its root, and between steps every class is a single term.
 
+use crate::evaluate::reduct;
 use probant_format::{Op, Term, Terms};
 use std::ops::ControlFlow::{self, Break, Continue};
 
@@ -49,8 +50,13 @@ impl Classes {
             return Ok(());
         }
         for (position, &(left, right)) in pairs.iter().enumerate() {
-            self.check_congruent(terms, left, right, position)?;
-            if self.join(terms, left.positive(), right.positive()).is_break() {
+            let equal = if left == right {
+                reduct(terms, left, |arg| self.root(arg))
+            } else {
+                self.check_congruent(terms, left, right, position)?;
+                Some(right.positive())
+            };
+            if equal.is_some_and(|equal| self.join(terms, left.positive(), equal).is_break()) {
                 return Ok(());
             }
         }
@@ -74,13 +80,19 @@ impl Classes {
         position: usize,
     ) -> Result<(), CongruenceError> {
         let (op, ours, theirs) = (terms.op(left), terms.args(left), terms.args(right));
-        if op != terms.op(right) || ours.len() != theirs.len() {
+        if op != terms.op(right) || ours.len() != theirs.len() && op != Op::And {
             return Err(CongruenceError::Operators(position));
         }
         let mut same = |(&a, &b): (&Term, &Term)| self.root(a) == self.root(b);
-        let congruent = ours.iter().zip(theirs).all(&mut same)
-            || op == Op::Eq && ours.iter().zip(theirs.iter().rev()).all(&mut same);
+        let congruent = ours.len() == theirs.len() && ours.iter().zip(theirs).all(&mut same)
+            || op == Op::Eq && ours.iter().zip(theirs.iter().rev()).all(&mut same)
+            || op == Op::And && self.open_conjuncts(ours) == self.open_conjuncts(theirs);
         if congruent { Ok(()) } else { Err(CongruenceError::Arguments(position)) }
+    }
+
+    /// The classes of the conjuncts, without that of `true`.
+    fn open_conjuncts(&mut self, conjuncts: &[Term]) -> Vec<Term> {
+        conjuncts.iter().map(|&arg| self.root(arg)).filter(|&root| root != Term::TRUE).collect()
     }
 
     /// Whether the hypothesis says that two terms of one class differ.

@@ -84,12 +84,67 @@ fn pairs_are_congruent_in_order() {
         (&["(= a b)", "(distinct (f a) (h b))"], &[inner, ("(f a)", "(h b)")], Some(Operators(1))),
         (&["(distinct a b)"], &[("a", "b")], Some(Operators(0))),
         (&["(distinct 1 2)"], &[("1", "2")], Some(Operators(0))),
-        (&["(and p q)", "(not (and p q r))"], &[("(and p q)", "(and p q r)")], Some(Operators(0))),
+        (&["(and p q)", "(not (and p q r))"], &[("(and p q)", "(and p q r)")], Some(Arguments(0))),
         (&["(= a b)", "(distinct (g a c) (g b d))"], &[("(g a c)", "(g b d)")], Some(Arguments(0))),
         (&["(= a c)", "(distinct (= a b) (= b c))"], &[("(= a b)", "(= b c)")], None),
         (&["(distinct (= a b) (= b c))"], &[("(= a b)", "(= b c)")], Some(Arguments(0))),
         (&["(distinct (g a b) (g b a))"], &[("(g a b)", "(g b a)")], Some(Arguments(0))),
     ]);
+}
+
+#[test]
+fn conjunctions_skip_true_arguments() {
+    let (pair, differ) = ([("(and p q r)", "(and p r)")], "(distinct (and p q r) (and p r))");
+    let (calls, calls_differ) = ([("(distinct p q r)", "(distinct p r r r)")], "(distinct p q r)");
+    expect(&[
+        (&["q", differ], &pair, None),
+        (&["(not q)", differ], &pair, Some(Arguments(0))),
+        (&["r", differ], &pair, Some(Arguments(0))),
+        (&["(= p q)", differ], &pair, Some(Arguments(0))),
+        (&["q", "r", calls_differ], &calls, Some(Operators(0))),
+    ]);
+}
+
+#[test]
+fn a_term_paired_with_itself_reduces() {
+    // What is known, the term, what it is said to equal, and whether that follows.
+    let cases: &[(&[&str], &str, &str, bool)] = &[
+        (&["p"], "(ite p a b)", "a", true),
+        (&["p"], "(ite p a b)", "b", false),
+        (&["(not p)"], "(ite p a b)", "b", true),
+        (&["(not p)"], "(ite p a b)", "a", false),
+        (&["(= a b)"], "(ite p a b)", "a", true),
+        (&["q"], "(ite p a b)", "a", false),
+        (&["(= q (not r))"], "(ite p q r)", "q", false),
+        (&["p"], "(not (ite p q r))", "(not q)", true),
+        (&["p"], "(not (ite p q r))", "q", false),
+        (&["(= b a)"], "(= a b)", "true", true),
+        (&["(= b a)"], "(= a b)", "false", false),
+        (&["(= b c)"], "(= a b)", "true", false),
+        (&["(= b c)"], "(= a b)", "false", false),
+        (&["(= q (not p))"], "(= p q)", "false", true),
+        (&["(= q (not p))"], "(= p q)", "true", false),
+        (&["p"], "(= p q)", "q", true),
+        (&["q"], "(= p q)", "p", true),
+        (&["p"], "(= p q)", "(not q)", false),
+        (&["(not p)"], "(= p q)", "(not q)", true),
+        (&["(not q)"], "(= p q)", "(not p)", true),
+        (&["(not q)"], "(= p q)", "p", false),
+        (&["(not r)"], "(and p q r)", "false", true),
+        (&["r"], "(and p q r)", "false", false),
+        (&["p", "q", "r"], "(and p q r)", "true", true),
+        (&["p", "r"], "(and p q r)", "true", false),
+        (&["p", "r"], "(and p q r)", "q", true),
+        (&["p", "(= q r)"], "(and p q r)", "q", true),
+        (&["p", "(= q (not r))"], "(and p q r)", "q", false),
+        (&["p"], "(and p q r)", "q", false),
+        (&["p"], "(n p)", "(n q)", false),
+    ];
+    for &(known, term, value, follows) in cases {
+        let differ = format!("(distinct {term} {value})");
+        let hypotheses = [known, &[differ.as_str()]].concat();
+        expect(&[(&hypotheses, &[(term, term)], (!follows).then_some(NoContradiction))]);
+    }
 }
 
 #[test]

@@ -1,9 +1,9 @@
 //! Proofs that two terms are equal. Each is lasting, and proves the unit clause `from = to`; on
 //! Booleans that is equivalence. Not even the equation's term is made until the proof is needed.
 
+use crate::proof::Goal;
 use crate::{Build, Lemma, Proof};
 use probant_format::{ClauseId, Number, Rule, Term};
-use smallvec::SmallVec;
 
 /// What a term may be replaced with, and the lasting proof of `term = to`.
 #[derive(Clone, Copy, Debug)]
@@ -27,33 +27,29 @@ impl Proof {
         Rewrite { to, id }
     }
 
-    /// `from = to` by symmetry and transitivity over the equations proved in `units`.
-    pub fn by_chain(&mut self, from: Term, to: Term, units: &[ClauseId]) -> Rewrite {
-        self.by_pairs(from, to, units, &[])
+    /// `from = to` by symmetry and transitivity over `equations`.
+    pub fn by_chain(&mut self, from: Term, to: Term, equations: &[ClauseId]) -> Rewrite {
+        Rewrite { to, id: self.chain(Goal::Equation(from, to), None, None, equations) }
     }
 
-    /// `from = to`, which have one operator, from the equations between their arguments.
-    pub fn by_congruence(&mut self, from: Term, to: Term, units: &[ClauseId]) -> Rewrite {
-        self.by_pairs(from, to, units, &[(from.positive(), to.positive())])
+    /// `from = to` from the unit clause `fact`, which is true and, if an equality, joins its sides.
+    pub fn by_fact(&mut self, from: Term, to: Term, fact: ClauseId) -> Rewrite {
+        Rewrite { to, id: self.chain(Goal::Equation(from, to), None, Some(fact), &[]) }
     }
 
-    /// `from = to` by one congruence step with these `units` and `pairs`.
-    pub fn by_pairs(
-        &mut self,
-        from: Term,
-        to: Term,
-        units: &[ClauseId],
-        pairs: &[(Term, Term)],
-    ) -> Rewrite {
-        if !self.is_on() {
-            return Rewrite { to, id: Proof::NONE };
+    /// `from = to`, which have one operator, from the equations between their arguments. Of a
+    /// conjunction, `to` may leave out those that equal `true`.
+    pub fn by_congruence(&mut self, from: Term, to: Term, equations: &[ClauseId]) -> Rewrite {
+        let pair = Some((from.positive(), to.positive()));
+        Rewrite { to, id: self.chain(Goal::Equation(from, to), pair, None, equations) }
+    }
+
+    /// `from = to`, where `to` is the checker's `reduct` of `from` under `equations`.
+    pub fn by_reduction(&mut self, from: Term, to: Term, equations: &[ClauseId]) -> Rewrite {
+        Rewrite {
+            to,
+            id: self.chain(Goal::Equation(from, to), Some((from, from)), None, equations),
         }
-        let units = SmallVec::<[ClauseId; 4]>::from_slice(units);
-        let pairs = SmallVec::<[(Term, Term); 2]>::from_slice(pairs);
-        self.rewrite(from, to, move |proof, equation| {
-            let (units, pairs) = (units.into_vec(), pairs.into_vec());
-            proof.later(Rule::Congruence { clause: vec![equation], units, pairs })
-        })
     }
 
     /// `from = to` for arithmetic terms with the same linear form.
@@ -96,10 +92,7 @@ impl Proof {
     /// The lasting proof of the unit clause `rewrite.to`, from `fact`, the unit clause of the
     /// Boolean term that was rewritten.
     pub fn transport(&mut self, fact: ClauseId, rewrite: Rewrite) -> ClauseId {
-        self.defer(move |proof| {
-            let (clause, units) = (vec![rewrite.to], vec![fact, rewrite.id]);
-            proof.later(Rule::Congruence { clause, units, pairs: Vec::new() })
-        })
+        self.chain(Goal::Unit(rewrite.to), None, Some(fact), &[rewrite.id])
     }
 
     /// The lasting proof of `¬from ∨ to`, or of `from ∨ ¬to` if `backward`, from a rewrite of a

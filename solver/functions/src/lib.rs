@@ -199,7 +199,7 @@ impl Functions {
 fn decide(proof: &mut Proof, atom: Term, holds: bool) -> Rewrite {
     let clause = vec![atom.negated_if(!holds)];
     let unit = proof.later(Rule::Congruence { clause, units: Vec::new(), pairs: Vec::new() });
-    proof.by_chain(atom, holds.into(), &[unit])
+    proof.by_fact(atom, holds.into(), unit)
 }
 
 impl Theory for Functions {

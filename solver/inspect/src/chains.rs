@@ -2,6 +2,7 @@
 //! (Nieuwenhuis and Oliveras, "Proof-producing congruence closure", RTA 2005).
 
 use crate::notation::Notation;
+use probant_check::evaluate::reduct;
 use probant_format::{Op, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 
@@ -54,6 +55,32 @@ impl Forest {
         Some(up)
     }
 
+    /// The class of a term, as `true` or `false` where that is in it.
+    fn class(&self, term: Term) -> Term {
+        let root = self.root(term.positive());
+        let found = [Term::TRUE, Term::FALSE].into_iter().find(|&truth| self.root(truth) == root);
+        found.unwrap_or(root).negated_if(term.is_negated())
+    }
+
+    /// What a term that is paired with itself equals, and how its arguments got their classes.
+    fn reduction(&self, terms: &Terms, term: Term) -> Option<(Term, Vec<Vec<Term>>)> {
+        let equal = reduct(terms, term, |arg| self.class(arg))?;
+        let way = |&arg: &Term| self.path(arg, self.class(arg));
+        Some((equal, terms.args(term).iter().filter_map(way).collect()))
+    }
+
+    /// The ways between the arguments of two terms with one operator.
+    fn congruence(&self, terms: &Terms, a: Term, b: Term) -> Vec<Vec<Term>> {
+        let is_skipped = |&arg: &Term| terms.op(a) == Op::And && self.class(arg) == Term::TRUE;
+        let [(skipped, ours), (_, theirs)]: [(Vec<Term>, Vec<Term>); 2] =
+            [a, b].map(|term| terms.args(term).iter().copied().partition(is_skipped));
+        let way = |(&x, &y): (&Term, &Term)| self.path(x, y);
+        let straight: Option<Vec<_>> = ours.iter().zip(&theirs).map(way).collect();
+        let paired = straight.or_else(|| ours.iter().zip(theirs.iter().rev()).map(way).collect());
+        let truths = skipped.into_iter().filter_map(|arg| self.path(arg, Term::TRUE));
+        paired.into_iter().flatten().chain(truths).collect()
+    }
+
     /// Two of `candidates` that differ and are in one class.
     fn collision(&self, mut candidates: impl Iterator<Item = Term>) -> Option<(Term, Term)> {
         let mut seen = FxHashMap::default();
@@ -98,13 +125,17 @@ pub fn lines(notation: &mut Notation<'_>, given: &[Term], pairs: &[(Term, Term)]
         }
     }
     for &(a, b) in pairs {
-        let straight = terms.args(a).iter().zip(terms.args(b));
-        let crosswise = terms.args(a).iter().zip(terms.args(b).iter().rev());
-        let paths: Option<Vec<_>> = straight.map(|(&x, &y)| forest.path(x, y)).collect();
-        let paths = paths.or_else(|| crosswise.map(|(&x, &y)| forest.path(x, y)).collect());
-        let proper = paths.iter().flatten().filter(|path| path.len() > 1);
+        let (a, b) = (a.positive(), b.positive());
+        let found = if a == b {
+            forest.reduction(terms, a)
+        } else {
+            Some((b, forest.congruence(terms, a, b)))
+        };
+        let Some((b, paths)) = found else { continue };
+        let proper = paths.iter().filter(|path| path.len() > 1);
         let reasons: Vec<String> = proper.map(|path| chain(notation, path)).collect();
-        lines.push(format!("so     {}, since {}", chain(notation, &[a, b]), reasons.join(" and ")));
+        let since = if reasons.is_empty() { "" } else { ", since " };
+        lines.push(format!("so     {}{since}{}", chain(notation, &[a, b]), reasons.join(" and ")));
         forest.join(terms, a, b);
     }
     let path = forest.contradiction(terms, given).and_then(|(a, b)| forest.path(a, b));

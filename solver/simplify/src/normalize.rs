@@ -7,6 +7,7 @@ use crate::arrays::Reads;
 use crate::{arithmetic, basic};
 use probant_base::{Build, Proof, Rewrite, Stop};
 use probant_bv::Rewriter;
+use probant_check::evaluate::reduct;
 use probant_format::{ClauseId, Op, Term, Terms};
 use rustc_hash::FxHashMap;
 
@@ -151,11 +152,15 @@ impl Normalizer {
 
     /// A branch that a constant condition rules out is neither simplified nor part of the proof.
     fn choose(&mut self, proof: &mut Proof, ite: Term) {
-        let condition = self.normal(proof.terms.args(ite)[0]);
-        if condition.to.positive() != Term::TRUE {
-            return self.visit_arguments(&proof.terms, ite);
-        }
-        self.redirect(ite, basic::take_branch(proof, ite, condition));
+        let args = proof.terms.args(ite);
+        let branch = match self.normal(args[0]).to {
+            Term::TRUE => args[1],
+            Term::FALSE => args[2],
+            _ => return self.visit_arguments(&proof.terms, ite),
+        };
+        self.collect(&args[..1]);
+        let step = proof.by_reduction(ite, branch, &self.units);
+        self.redirect(ite, step);
     }
 
     fn redirect(&mut self, term: Term, step: Rewrite) {
@@ -164,25 +169,36 @@ impl Normalizer {
     }
 
     fn rebuild(&mut self, proof: &mut Proof, term: Term) {
+        let (op, args) = (proof.terms.op(term), proof.terms.args(term));
+        if let Some(to) = reduct(&proof.terms, term, |arg| self.normal(arg).to) {
+            let decides = |&&arg: &&Term| op == Op::And && self.normal(arg).to == Term::FALSE;
+            self.collect(args.iter().find(decides).map_or(args, std::slice::from_ref));
+            self.entries[term.index()].normal = proof.by_reduction(term, to, &self.units);
+            return;
+        }
+        self.collect(args);
+        if op == Op::And {
+            self.args.retain(|&arg| arg != Term::TRUE);
+        }
+        if self.args != args {
+            let rebuilt = proof.terms.app(op, &self.args);
+            let step = proof.by_congruence(term, rebuilt, &self.units);
+            self.redirect(term, step);
+        } else if let Some(step) = self.rewrite_root(proof, term) {
+            self.redirect(term, step);
+        }
+    }
+
+    /// Puts the normal forms of `args` in `self.args`, and the proofs of the changes in `self.units`.
+    fn collect(&mut self, args: &[Term]) {
         self.args.clear();
         self.units.clear();
-        for &arg in proof.terms.args(term) {
+        for &arg in args {
             let normal = self.normal(arg);
             self.args.push(normal.to);
             if normal.to != arg {
                 self.units.push(normal.id);
             }
-        }
-        let absurd = self.args.iter().position(|&arg| arg == Term::FALSE);
-        if let Some(position) = absurd.filter(|_| proof.terms.op(term) == Op::And) {
-            let conjunct = self.normal(proof.terms.args(term)[position]);
-            self.redirect(term, basic::refute_conjunction(proof, term, position, conjunct));
-        } else if !self.units.is_empty() {
-            let rebuilt = proof.terms.app(proof.terms.op(term), &self.args);
-            let step = proof.by_congruence(term, rebuilt, &self.units);
-            self.redirect(term, step);
-        } else if let Some(step) = self.rewrite_root(proof, term) {
-            self.redirect(term, step);
         }
     }
 

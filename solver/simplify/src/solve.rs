@@ -67,7 +67,7 @@ fn solve(proof: &mut Proof, fact: Fact, eligible: Eligible<'_>) -> Option<(Term,
     let is_sum = |term: Term| matches!(terms.op(term), Op::Add | Op::Mul);
     match direct {
         Some((variable, value)) if !is_sum(value) => {
-            Some((variable, proof.by_chain(variable, value, &[fact.id])))
+            Some((variable, proof.by_fact(variable, value, fact.id)))
         }
         _ if sort.is_arithmetic() => linear(proof, fact, eligible),
         _ if terms.width(a).is_some() => probant_bv::solve(proof, fact.term, fact.id, eligible),
@@ -78,6 +78,9 @@ fn solve(proof: &mut Proof, fact: Fact, eligible: Eligible<'_>) -> Option<(Term,
 /// Binds the constant of `literal` so that the literal becomes `value`.
 fn boolean(proof: &mut Proof, fact: Fact, literal: Term, value: Term) -> (Term, Rewrite) {
     let (variable, value) = (literal.positive(), value.negated_if(literal.is_negated()));
+    if !fact.term.is_negated() || proof.terms.op(fact.term) != Op::Eq {
+        return (variable, proof.by_fact(variable, value, fact.id));
+    }
     let rewrite = proof.rewrite(variable, value, move |proof, equation| {
         let premise = Lemma { clause: vec![fact.term], id: fact.id };
         proof.by_cases(&[equation], &[premise], &[equation, fact.term])

@@ -8,6 +8,10 @@
 //!
 //! Invariant: an unwritten clause cites only lasting clauses, so its premises are never gone.
 
+mod chains;
+
+pub(crate) use chains::Goal;
+
 use crate::Stats;
 use crate::naming::Naming;
 use probant_format::{ClauseId, Rule, Step, Term, Terms, Verdict, certificate, definition};
@@ -46,6 +50,7 @@ enum Lasting {
         literals: u32,
         hints: u32,
     },
+    Chain(chains::Chain),
     Rule(Box<Rule>),
     Recipe(Recipe),
     /// The clause that a recipe returned.
@@ -314,6 +319,7 @@ impl Proof {
                 terms.extend(clause.iter().map(|&literal| Term(literal)));
                 Lasting::Written(self.write_rup(terms, slots))
             }
+            Lasting::Chain(chain) => Lasting::Rule(Box::new(self.merge(chain))),
             Lasting::Recipe(recipe) => Lasting::Same(recipe(self)),
             Lasting::Same(id) => match self.slot(id) {
                 Ok(slot) => Lasting::Written(slot),
