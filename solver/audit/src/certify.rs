@@ -5,7 +5,7 @@
 
 use crate::process::{self, Finished, Limits};
 use crate::report::{Answer, Doubt, Reason};
-use crate::{about, hexadecimal};
+use crate::{about, claims, hexadecimal};
 use probant_certify::Output;
 use sha2::{Digest, Sha256};
 use std::fs::{self, File};
@@ -72,6 +72,17 @@ pub struct Printed {
 }
 
 impl Printed {
+    /// Why `probant solve` left a query open, if it turns out that it did.
+    fn setback(&self, limit: Duration) -> Doubt {
+        match self.finished.code() {
+            Some(EXIT_REFUSED) => Doubt::new(Reason::Refused, self.remark()),
+            _ if self.finished.wall >= limit => timeout(),
+            Some(1) if self.output.is_empty() => Doubt::new(Reason::Unreadable, self.remark()),
+            Some(0 | 1 | 10 | 20) => Doubt::new(Reason::Unknown, self.remark()),
+            _ => breakdown(self),
+        }
+    }
+
     /// The first thing that `probant solve` had to say against a problem.
     fn remark(&self) -> String {
         let output = String::from_utf8_lossy(&self.output);
@@ -139,8 +150,11 @@ impl Workshop<'_> {
             }
         }
         let mut certificate = self.path(&format!("{digest}.cert"));
-        let setback = self.solve(problem, &certificate)?;
-        if !certificate.is_file() {
+        let printed = self.solve(problem, &certificate)?;
+        let setback = printed.setback(self.limits.time);
+        // The steps of a search that ran out of time are many, and prove nothing.
+        let is_fruitless = setback.reason == Reason::Timeout && !claims::has_answer(&printed.output);
+        if is_fruitless || !certificate.is_file() {
             let replay = Replay { verdicts: Vec::new(), failure: Some(setback) };
             return Ok(Certification { replay, certificate, was_kept: false });
         }
@@ -180,19 +194,10 @@ impl Workshop<'_> {
         Ok(Replay { verdicts, failure })
     }
 
-    /// Gives the explanation that holds if some query turns out not to be certified.
-    fn solve(&mut self, problem: &Path, certificate: &Path) -> io::Result<Doubt> {
+    fn solve(&mut self, problem: &Path, certificate: &Path) -> io::Result<Printed> {
         let mut command = self.probant("solve", problem);
         command.arg("--timeout").arg(self.limits.time.as_secs_f64().to_string());
-        let printed = self.run_own(command.arg("--certificate").arg(certificate))?;
-        let remark = printed.remark();
-        Ok(match printed.finished.code() {
-            Some(EXIT_REFUSED) => Doubt::new(Reason::Refused, remark),
-            _ if printed.finished.wall >= self.limits.time => timeout(),
-            Some(1) if printed.output.is_empty() => Doubt::new(Reason::Unreadable, remark),
-            Some(0 | 1 | 10 | 20) => Doubt::new(Reason::Unknown, remark),
-            _ => breakdown(&printed),
-        })
+        self.run_own(command.arg("--certificate").arg(certificate))
     }
 
     fn probant(&self, action: &str, problem: &Path) -> Command {

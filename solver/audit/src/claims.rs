@@ -73,6 +73,11 @@ pub fn from_output<'a>(
     claims
 }
 
+/// Whether a solver's output has a `sat` or an `unsat`, in either language.
+pub fn has_answer(output: &[u8]) -> bool {
+    lines(output).any(|line| matches!(answer_in(line, Language::Dimacs), Some(Ok(_))))
+}
+
 fn lines(output: &[u8]) -> impl Iterator<Item = &[u8]> {
     output.split_inclusive(|&byte| byte == b'\n')
 }

@@ -161,6 +161,19 @@ fn a_kept_certificate_is_replayed_unless_it_is_damaged_or_for_another_problem() 
 }
 
 #[test]
+fn a_problem_that_is_too_hard_is_undecided_and_leaves_no_certificate() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut literal = || rng.i32(1..=2000) * if rng.bool() { 1 } else { -1 };
+    let clause = |_| format!("{} {} {} 0\n", literal(), literal(), literal());
+    let clauses: String = (0..9500).map(clause).collect();
+    let sandbox = with_problem(&format!("c status unsat\np cnf 2000 9500\n{clauses}"));
+    let (run, report) = audit(&sandbox, &["problem", "--timeout", "0.1"]);
+    let reasons = column(&report["problems"][0]["queries"], "reason");
+    assert_eq!((run.code, reasons), (Some(0), json!(["timeout"])));
+    assert_eq!(sandbox.path("kept").read_dir().unwrap().count(), 0);
+}
+
+#[test]
 fn a_malformed_query_does_not_shift_the_verdicts() {
     let sandbox = with_problem(
         "(set-info :status sat)(check-sat-assuming (nonsense))(assert false)(check-sat)",
