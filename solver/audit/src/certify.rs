@@ -153,7 +153,8 @@ impl Workshop<'_> {
         let printed = self.solve(problem, &certificate)?;
         let setback = printed.setback(self.limits.time);
         // The steps of a search that ran out of time are many, and prove nothing.
-        let is_fruitless = setback.reason == Reason::Timeout && !claims::has_answer(&printed.output);
+        let is_fruitless =
+            setback.reason == Reason::Timeout && !claims::has_answer(&printed.output);
         if is_fruitless || !certificate.is_file() {
             let replay = Replay { verdicts: Vec::new(), failure: Some(setback) };
             return Ok(Certification { replay, certificate, was_kept: false });

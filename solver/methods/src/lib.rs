@@ -14,6 +14,7 @@ mod local;
 mod skeleton;
 
 pub use clauses::Clauses;
+pub use eager::favours_sparse_method;
 pub use fit::{Features, replaces_engine};
 pub use local::opening_walk;
 

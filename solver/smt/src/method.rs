@@ -1,9 +1,11 @@
-//! Hands a query to a classic method, if the user has asked for one.
+//! Hands a query to a classic method, if the user has asked for one or its shape calls for one.
 
 use crate::{Query, search};
 use probant_base::{Method, Options, Proof, Stats, Stop};
 use probant_format::{Rule, Term, Verdict};
-use probant_methods::{Answer, Features, Limit, Problem, Run, replaces_engine};
+use probant_methods::{
+    Answer, Features, Limit, Problem, Run, favours_sparse_method, replaces_engine,
+};
 use rustc_hash::FxHashSet;
 
 pub(crate) struct Classic {
@@ -25,19 +27,22 @@ impl Classic {
         stop: &Stop,
     ) -> Option<Result<Verdict, String>> {
         let method = self.options.method;
-        if method == Method::Auto {
-            return None;
-        }
         let asserted = query.assertions.iter().filter_map(|assertion| assertion.term);
         let roots = asserted.chain(query.assumptions.iter().copied());
+        if method == Method::Auto {
+            // Later queries are better served by a solver that keeps what it has learnt.
+            let is_sparse = proof.is_first_query() && favours_sparse_method(&proof.terms, roots);
+            return is_sparse.then(|| self.solve(Method::Eager, proof, query, stop));
+        }
         match Features::of_formulas(&proof.terms, roots).admit(method) {
-            Ok(()) => replaces_engine(method).then(|| self.solve(proof, query, stop)),
+            Ok(()) => replaces_engine(method).then(|| self.solve(method, proof, query, stop)),
             Err(refusal) => Some(Err(refusal)),
         }
     }
 
     fn solve(
         &mut self,
+        method: Method,
         proof: &mut Proof,
         query: &Query<'_>,
         stop: &Stop,
@@ -56,8 +61,8 @@ impl Classic {
         tracked.extend((query.assertions.len() as u32..).zip(query.assumptions.iter().copied()));
         let problem =
             Problem { facts, assumptions: tracked.iter().map(|&(_, term)| term).collect() };
-        match (Run { proof, options: &self.options, stop, stats: &mut self.stats }).solve(&problem)
-        {
+        let options = &Options { method, ..self.options.clone() };
+        match (Run { proof, options, stop, stats: &mut self.stats }).solve(&problem) {
             Ok(Answer::Sat(model)) => Ok(Verdict::Sat(model)),
             Ok(Answer::Unsat { failed, id }) => {
                 let mut failed: FxHashSet<Term> = failed.into_iter().collect();

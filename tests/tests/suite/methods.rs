@@ -219,6 +219,39 @@ fn eager_proves_only_within_proved_bounds() {
 }
 
 #[test]
+fn auto_takes_up_the_sparse_method_on_long_chains_of_equalities() {
+    let chain = |length: usize| {
+        let mut script = String::from("(declare-sort U 0)(declare-const x0 U)");
+        for (i, j) in (0..length).zip(1..) {
+            script += &declare(&format!("x{j} y{i} z{i}"), "U");
+            script += &format!(
+                "(declare-const p{i} Bool)(assert (=> p{i} (= x{i} y{i} x{j})))\
+                 (assert (or p{i} (= x{i} z{i} x{j})))"
+            );
+        }
+        script + &format!("(push 1)(assert (not (= x0 x{length})))(check-sat)(pop 1)(check-sat)")
+    };
+    for (length, is_eager) in [(5, false), (60, true)] {
+        assert_eq!(certified(&chain(length), &[]), ["unsat", "sat"]);
+        let (lines, errors) = answers(&chain(length), &["--stats"]);
+        assert_eq!((lines.concat() + &errors).contains("eager-clauses"), is_eager);
+    }
+}
+
+#[test]
+fn auto_opens_with_a_walk_on_random_clauses() {
+    let rng = &mut Rng::with_seed(8);
+    let mut literal = || rng.i32(1..=500) * if rng.bool() { 1 } else { -1 };
+    let clause = |_| format!("{} {} {} 0\n", literal(), literal(), literal());
+    let sandbox = Sandbox::default();
+    sandbox
+        .write("a.cnf", format!("p cnf 500 1900\n{}", (0..1900).map(clause).collect::<String>()));
+    let run = sandbox.probant(&["a.cnf", "--stats"]);
+    assert_eq!(run.code, Some(10));
+    assert!(run.stdout.contains("c flips") && !run.stdout.contains("c conflicts"), "{run:?}");
+}
+
+#[test]
 fn methods_give_cores() {
     let script = "(set-option :produce-unsat-cores true)(declare-const p Bool)(declare-const q Bool)
         (assert (! (=> p q) :named a))(assert (! p :named b))(assert (not q))(check-sat)(get-unsat-core)";

@@ -7,8 +7,11 @@ mod bounds;
 mod circuits;
 mod integers;
 mod model;
+mod sparse;
 mod transitivity;
 mod wire_proofs;
+
+pub use sparse::favours_sparse_method;
 
 use crate::skeleton::Skeleton;
 use crate::{Answer, Clauses, Decided, Limit, Problem, Run, refutation};

@@ -5,7 +5,7 @@
 use crate::skeleton::equality;
 use crate::{Clauses, Limit};
 use probant_base::{Proof, Stop};
-use probant_format::{Rule, Term};
+use probant_format::{Rule, Term, Terms};
 use std::collections::{BTreeMap, BTreeSet};
 
 pub(super) fn add(
@@ -14,25 +14,42 @@ pub(super) fn add(
     equalities: &[Term],
     stop: &Stop,
 ) -> Result<(), Limit> {
-    let mut graph: BTreeMap<Term, BTreeSet<Term>> = BTreeMap::new();
-    for sides in equalities.iter().map(|&term| proof.terms.args(term)) {
+    triangulate(graph_of(&proof.terms, equalities), |corners| {
+        triangle(proof, clauses, corners);
+        clauses.guard(stop)
+    })
+}
+
+/// The neighbours of each vertex.
+type Graph = BTreeMap<Term, BTreeSet<Term>>;
+
+pub(super) fn graph_of(terms: &Terms, equalities: &[Term]) -> Graph {
+    let mut graph = Graph::new();
+    for sides in equalities.iter().map(|&term| terms.args(term)) {
         graph.entry(sides[0]).or_default().insert(sides[1]);
         graph.entry(sides[1]).or_default().insert(sides[0]);
     }
+    graph
+}
+
+/// Visits the triangles of a chordal completion, up to the first visit that fails.
+pub(super) fn triangulate<E>(
+    mut graph: Graph,
+    mut visit: impl FnMut([Term; 3]) -> Result<(), E>,
+) -> Result<(), E> {
     let mut by_degree: BTreeSet<(usize, Term)> =
         graph.iter().map(|(&vertex, neighbours)| (neighbours.len(), vertex)).collect();
     while let Some((_, vertex)) = by_degree.pop_first() {
         let neighbours = graph.remove(&vertex).unwrap_or_default();
         for &first in &neighbours {
             for &second in neighbours.range(..first) {
-                triangle(proof, clauses, [vertex, first, second]);
+                visit([vertex, first, second])?;
             }
             let adjacent = graph.entry(first).or_default();
             by_degree.remove(&(adjacent.len(), first));
             adjacent.remove(&vertex);
             adjacent.extend(neighbours.iter().filter(|&&other| other != first));
             by_degree.insert((adjacent.len(), first));
-            clauses.guard(stop)?;
         }
     }
     Ok(())
