@@ -86,3 +86,18 @@ impl Clauses {
         (self.literals, self.garbage) = (kept, 0);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn literals_are_reclaimed_once_more_than_half_of_the_room_is_garbage() {
+        let mut clauses = Clauses::default();
+        for (slot, length) in [(0, 8), (1, 2), (2, 2), (3, 0)] {
+            clauses.insert(ClauseId(slot), &vec![Term::TRUE; length]).unwrap();
+        }
+        let sizes = [0, 1].map(|slot| clauses.delete(&[ClauseId(slot)]).map(|()| clauses.size()));
+        assert_eq!(sizes, [Ok(4 + 12), Ok(4 + 2)]);
+    }
+}

@@ -156,3 +156,18 @@ impl CnfReplay {
         violated.map_or(Ok(()), |position| Err(Fault::FalseClause(position + 1)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn derived_clauses_and_assignments_count_as_memory() {
+        let cnf = probant_format::dimacs::read(b"p cnf 7 0").unwrap();
+        let mut replay = CnfReplay::new(Arc::new(cnf));
+        let tautology = Rule::Rup { clause: vec![Term(2), Term(3)], hints: Vec::new() };
+        replay.derive(ClauseId(0), &tautology).unwrap();
+        replay.conclude(&mut Verdict::Assignment(vec![true; 7])).unwrap();
+        assert_eq!(replay.bytes(), 4 * 3 + 7);
+    }
+}

@@ -248,3 +248,24 @@ fn literals<'a>(terms: &Terms, clause: &'a [Term]) -> Result<&'a [Term], Fault> 
     let boolean = clause.iter().all(|&literal| terms.sort(literal) == Sort::BOOL);
     if boolean { Ok(clause) } else { Err(Fault::NotBoolean) }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use probant_format::Op;
+
+    #[test]
+    fn clauses_count_as_memory_and_no_circuit_starts_past_the_allowance() {
+        let mut replay = ScriptReplay::default();
+        let before = replay.bytes();
+        let mut truth = Rule::Rup { clause: vec![Term::TRUE; 9], hints: Vec::new() };
+        replay.derive(ClauseId(0), &mut truth, 0).unwrap();
+        assert_eq!(replay.bytes() - before, 4 * 10);
+
+        let terms = &mut replay.terms;
+        let gate = terms.make(Op::And, &[Term::TRUE; 2]).unwrap();
+        let allowances = [terms.bytes(), terms.bytes() - 1];
+        let outcomes = allowances.map(|allowance| rules::blast(terms, &[gate], &[], allowance));
+        assert_eq!(outcomes, [Ok(gate), Err(Fault::Memory)]);
+    }
+}

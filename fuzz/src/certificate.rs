@@ -10,12 +10,13 @@ use std::sync::{Arc, LazyLock};
 /// A satisfiable version of the sample `theories`, so close to it that most of its steps pass.
 const SATISFIABLE: &[u8] = include_bytes!("../problems/satisfiable.smt2");
 /// Problems that further seeds are about.
-const SAMPLES: [&[u8]; 6] = [
+const SAMPLES: [&[u8]; 7] = [
     include_bytes!("../../certificates/v1/valid/arithmetic.smt2"),
     include_bytes!("../../certificates/v1/valid/circuits.smt2"),
     include_bytes!("../../certificates/v1/valid/definitions.smt2"),
     include_bytes!("../../certificates/v1/valid/equality.smt2"),
     include_bytes!("../../certificates/v1/valid/model.smt2"),
+    include_bytes!("../../certificates/v1/valid/reductions.smt2"),
     include_bytes!("../../certificates/v1/valid/words.smt2"),
 ];
 

@@ -135,3 +135,23 @@ impl Values {
         Some(term)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_and_arrays_count_as_memory() {
+        let mut values = Values::default();
+        let fraction = RBig::from_parts(UBig::ones(800).into(), UBig::ONE << 159);
+        let number = values.intern(Datum::Number(fraction)).unwrap();
+        assert_eq!(values.bytes, 128 + 100 + 20);
+        let empty = values.constant_array(Value::FALSE).unwrap();
+        let single = values.store(empty, Value::FALSE, number).unwrap();
+        values.store(single, Value::TRUE, number).unwrap();
+        assert_eq!(values.tries.bytes(), 64);
+        values.bytes = MAX_BYTES - 128 - 64;
+        let outcomes = [0, 1].map(|element| values.intern(Datum::Element(element)).err());
+        assert_eq!(outcomes, [None, Some(Error::TooLarge)]);
+    }
+}

@@ -163,3 +163,22 @@ fn relation(terms: &Terms, hypothesis: Term) -> Option<Relation> {
     };
     Some(if hypothesis.is_negated() { fails } else { holds })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use probant_format::Sort;
+
+    #[test]
+    fn a_full_cache_of_forms_is_dropped() {
+        let (mut terms, mut sums) = (Terms::default(), Sums::default());
+        let [zero, one] = [0, 1].map(|value| terms.number(Sort::INT, value.into()).unwrap());
+        let atom = terms.make(Op::Le, &[one, zero]).unwrap();
+        let form = size_of::<Fraction>();
+        for (before, after) in [(0, form), (MAX_CACHE_BYTES, MAX_CACHE_BYTES), (usize::MAX, form)] {
+            sums.form_bytes = before;
+            sums.farkas(&terms, &[atom], &[Number::Integer(1)]).unwrap();
+            assert_eq!(sums.form_bytes, after);
+        }
+    }
+}

@@ -132,3 +132,20 @@ fn round(
         up: Fraction::new(up),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn long_numbers_are_charged_for_their_memory_and_their_divisors() {
+        let long = |blocks: usize| UBig::ONE << (8 * BLOCK_BYTES * blocks);
+        let fraction = Fraction::new(RBig::from_parts((long(2) + 1u8).into(), long(3)));
+        let (mut meter, mut total) = (Meter::default(), Fraction::ZERO);
+        meter.add(&mut total, &fraction).unwrap();
+        assert_eq!(total.bytes(), 128 + 5 * BLOCK_BYTES);
+        assert_eq!((meter.bytes, meter.work), (total.bytes() - size_of::<Fraction>(), 5 * 3));
+        assert_eq!((meter.gcd(&long(2), &long(3)), meter.work), (Ok(long(2)), 15 + 6));
+        assert_eq!(meter.gcd(&long(128), &long(128)), Err(FarkasError::TooLarge));
+    }
+}

@@ -183,3 +183,21 @@ impl Occurrences {
         list
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn occurrence_lists_are_dropped_once_they_are_mostly_stale() {
+        let (mut clauses, mut occurrences) = (Clauses::default(), Occurrences::default());
+        let (slot, clause) = (ClauseId(0), [Term(2), Term(4)]);
+        clauses.insert(slot, &clause).unwrap();
+        assert_eq!(occurrences.of(&clauses, Term(2)), [slot]);
+        let are_kept = [(); 3].map(|()| {
+            occurrences.add(&clauses, slot, &clause);
+            occurrences.lists.is_some()
+        });
+        assert_eq!(are_kept, [true, true, false]);
+    }
+}

@@ -145,3 +145,14 @@ fn wider_words_with_repeated_bits_are_right() {
     }
     holds(40, property as fn(Vec<(u8, u8)>));
 }
+
+#[test]
+fn costs_grow_as_the_circuits_do() {
+    let mut terms = Terms::default();
+    let word = terms.bit_vector(32, UBig::ONE).unwrap();
+    let costs = [Op::BvXor, Op::BvUle, Op::BvAdd, Op::BvShl, Op::BvMul].map(|op| {
+        let term = terms.make(op, &[word, word]).unwrap();
+        circuit::cost(&terms, term).unwrap()
+    });
+    assert_eq!(costs, [64 + 32, 2 * 64 + 1, 3 * 64 + 32, 7 * 64 + 32, 64 * 64 + 32]);
+}

@@ -81,7 +81,24 @@ fn a_cut_or_foreign_certificate_fails() {
         assert!(found == code && output.contains(words), "{found} {output}");
     }
     assert_eq!(run(Path::new("."), &["missing", "missing"]).0, 2);
-    assert_eq!(run(Path::new("."), &["Cargo.toml"]).0, 2);
+    let complaint = "--\nerror: Cargo.toml: no certificate given, and no directory\n";
+    assert_eq!(run(Path::new("."), &["Cargo.toml"]), (2, complaint.into()));
+}
+
+#[test]
+fn another_solvers_proof_is_certified_refused_or_unreadable() {
+    // A gzip file that ends within a long comment.
+    let block = [&[0, 255, 255, 0, 0][..], &[b'c'; 65_535]].concat();
+    let cut = [&[0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255][..], &block.repeat(3)].concat();
+    for (proof, code, start) in [
+        (&b"3 0 1 2 0"[..], 0, "query 1: unsat, certified"),
+        (b"3 1 0 1 0", 1, "not certified: the proof never reaches"),
+        (b"3 1 0 1 0\n4 0 9 0", 1, "not certified: proof, line 2"),
+        (&cut, 2, "--\nerror: proof: "),
+    ] {
+        let (found, output) = check("p cnf 1 2\n1 0\n-1 0\n", proof);
+        assert!(found == code && output.starts_with(start), "{found} {output}");
+    }
 }
 
 #[test]

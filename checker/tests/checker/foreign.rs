@@ -45,6 +45,13 @@ fn lrat_steps_cite_live_clauses_by_their_numbers() {
 }
 
 #[test]
+fn a_negated_number_opens_a_rat_case() {
+    let problem = "p cnf 3 3\n-1 2 0\n2 3 0\n2 -3 0\n";
+    assert_eq!(check(problem, "4 1 0 -1 2 3 0"), "the proof never reaches the empty clause");
+    assert!(check(problem, "4 1 0 1 2 3 0").starts_with("hint 2 has two"));
+}
+
+#[test]
 fn binary_lrat_is_told_by_its_first_bytes() {
     assert_eq!(check(SQUARE, b"a\x0a\x02\0\x02\x04\0d\x02\0a\x0c\0\x0a\x06\x08\0"), "unsat");
     assert_eq!(check(SQUARE, b"d\x02\0a\x0a\x02\0\x02\x04\0"), "there is no live clause 1");

@@ -45,11 +45,24 @@ fn coefficients_cannot_grow_without_bound() {
 
 #[test]
 fn values_cannot_grow_without_bound() {
-    let squared = |times: usize| {
-        let power = "(let ((i (* i i))) ".repeat(times) + "(> i 0)" + &")".repeat(times);
-        Draft::new(&format!("(assert {power}) (check-sat)")).sat(&[("i", &["2"])]).err()
+    let power = |times: usize| "(let ((i (* i i))) ".repeat(times) + "(> i 0)" + &")".repeat(times);
+    let fault = |formula: String| {
+        Draft::new(&format!("(assert {formula}) (check-sat)")).sat(&[("i", &["2"])]).err()
     };
-    assert_eq!([squared(18), squared(40)], [None, Some(Error::TooLarge.into())]);
+    assert_eq!([fault(power(18)), fault(power(40))], [None, Some(Error::TooLarge.into())]);
+    assert_eq!(fault(format!("(or true {})", power(40))), None);
+}
+
+#[test]
+fn evaluation_takes_eight_mebibytes_of_arguments() {
+    let evaluate = |count: usize| {
+        let mut draft = Draft::new("(check-sat)");
+        let mut word = Step::BitVector { width: 1 << 20, value: vec![255; 1 << 17].into() };
+        draft.checker.step(&mut word).unwrap();
+        draft.step(Step::Term { op: Op::BvAnd, args: vec![Term::at(1); count] }).unwrap();
+        draft.derive(Rule::Evaluate { term: Term::at(2) }).err()
+    };
+    assert_eq!([evaluate(64), evaluate(65)], [None, Some(Fault::NotGround)]);
 }
 
 #[test]

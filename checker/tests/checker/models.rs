@@ -113,6 +113,31 @@ fn finite_indices_are_counted() {
     );
 }
 
+/// Each of the sixteen tables of zeros and ones over four indices, written over either default.
+#[test]
+fn arrays_are_equal_exactly_if_their_tables_are() {
+    let functions =
+        ["p p p", "p true p", "p p true", "true true true"].map(|t| format!("(bb {t})"));
+    let words = ["#b00", "#b01", "#b10", "#b11"].map(String::from);
+    for (constant, indices) in [("over", functions), ("words", words)] {
+        let over = |default: usize, table: usize| {
+            let store =
+                |inner, at: usize| format!("(store {inner} {} {})", indices[at], table >> at & 1);
+            (0..4).fold(format!("({constant} {default})"), store)
+        };
+        let equations: String =
+            (0..16).map(|t| format!("(= {} {})", over(0, t), over(1, t))).collect();
+        let tables: String = (0..16).map(|table| over(table % 3, table)).collect();
+        are_true(&[], &[&format!("(and {equations} (distinct {tables}))")]);
+    }
+}
+
+#[test]
+fn a_large_index_sort_is_not_enumerated() {
+    let zeros = "((as const (Array (_ BitVec 31) Int)) 0)";
+    are_true(&[], &[&format!("(distinct {zeros} (store {zeros} (_ bv7 31) 1))")]);
+}
+
 /// Random stores agree with a plain table, and their order does not matter.
 #[test]
 fn stores_agree_with_a_table() {

@@ -60,7 +60,12 @@ fn literals_are_known_and_boolean() {
 fn definitions_and_assertions_feed_propagation() {
     let mut draft = Draft::new("(assert (and p q)) (check-sat)");
     let hints = [draft.assume(0), draft.define("(and p q)", 1).unwrap()];
-    assert!(draft.rup(&["q"], &hints).is_ok());
+    let unit = draft.rup(&["q"], &hints).unwrap();
+    let conjunction = draft.checker.clause(hints[0]).unwrap()[0];
+    assert_eq!(
+        draft.checker.clause(unit),
+        draft.checker.terms().unwrap().args(conjunction).get(1..)
+    );
     assert!(draft.rup(&["true"], &[]).is_ok());
     assert_eq!(draft.rup(&["p", "false"], &hints), Err(ResolutionError::NoConflict.into()));
     assert_eq!(Draft::new("(check-sat)").define("(and p q)", 3), Err(Fault::NoDefinition(3)));

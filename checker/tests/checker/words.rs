@@ -212,3 +212,20 @@ fn small_terms_that_ring_equates_are_equal_in_every_model() {
         assert!(equal.iter().all(|&(left, right)| value(left) == value(right)));
     }
 }
+
+#[test]
+fn ring_charges_for_arguments_factors_and_width() {
+    let mut draft = draft(&[]);
+    for (left, right, work) in [
+        ("(bvadd u (bvneg v))", "u", 3 * 2 + 2 * 2),
+        ("(bvmul (bvneg u) v w)", "u", 4 * 2 + 2 * 4),
+        ("(bvneg big)", "big", 2 * (2 + 5 * 5)),
+    ] {
+        let [left, right] = [left, right].map(|text| draft.parse(text));
+        let within = |limit| {
+            let mut difference = Difference::new(&draft.terms, left, right).unwrap();
+            difference.cancel(|term| Some(term.index()), limit).unwrap_err()
+        };
+        assert_eq!([within(work - 1), within(work)], [RingError::TooLarge, RingError::Different]);
+    }
+}

@@ -1,8 +1,10 @@
-//! Tests of terms, definitions, the DIMACS reader and the certificate's bytes.
+//! Tests of terms, definitions, the readers and the certificate's bytes.
 
 mod certificate;
 mod definitions;
 mod dimacs;
+mod lrat;
+mod scripts;
 mod terms;
 
 use quickcheck::{Gen, QuickCheck, Testable};

@@ -56,11 +56,16 @@ fn theories() {
         let term = draft.term("(div 1 0)");
         draft.claim(Rule::Evaluate { term })
     });
-    refutation("congruence-crosswise", &[], |draft| {
-        let pairs = vec![(draft.term("(f i 0)"), draft.term("(f 0 i)"))];
-        let units = vec![draft.assume(0)];
-        draft.claim(Rule::Congruence { clause: Vec::new(), units, pairs })
-    });
+    for (name, left, right) in [
+        ("congruence-crosswise", "(f i 0)", "(f 0 i)"),
+        ("congruence-conjunct", "(and p q r)", "(and p r)"),
+    ] {
+        refutation(name, &[], |draft| {
+            let pairs = vec![(draft.term(left), draft.term(right))];
+            let units = vec![draft.assume(0)];
+            draft.claim(Rule::Congruence { clause: Vec::new(), units, pairs })
+        });
+    }
     for (name, first) in [("farkas-real", 1), ("farkas-negative", -1)] {
         refutation(name, &[], |draft| {
             let units = vec![draft.assume(0), draft.assume(1)];

@@ -138,6 +138,32 @@ fn equality() {
     });
 }
 
+#[test]
+fn reductions() {
+    let cases = [
+        ("p", "(ite p i j)", "i"),
+        ("(not p)", "(ite p i j)", "j"),
+        ("(= i j)", "(ite p i j)", "i"),
+        ("(= j i)", "(= i j)", "true"),
+        ("(= q (not p))", "(= p q)", "false"),
+        ("p", "(= p q)", "q"),
+        ("(not q)", "(= p q)", "(not p)"),
+        ("(not q)", "(and p q)", "false"),
+        ("p", "(and p p)", "true"),
+        ("p", "(and q p q)", "q"),
+        ("q", "(and p q r)", "(and p r)"),
+    ];
+    script("valid/reductions", |draft| {
+        for (known, term, value) in cases {
+            let clause = draft.denial(&[known, &format!("(distinct {term} {value})")]);
+            let partner = if value.starts_with("(and") { value } else { term };
+            let pairs = vec![(draft.term(term), draft.term(partner))];
+            draft.derive(Rule::Congruence { clause, units: Vec::new(), pairs }).unwrap();
+        }
+        draft.sat(&[]).unwrap();
+    });
+}
+
 /// Refutes the query's two assumptions, which follow one assertion.
 fn refute_assumptions(draft: &mut Draft, units: Vec<ClauseId>, multipliers: &[Number]) {
     let assumptions = draft.script.assumptions().to_vec();

@@ -24,6 +24,7 @@ const GRAMMAR: &[(char, &str)] = &[
     ('V', "a|b|c|(f a b)|(f b a)|(f c b)"),
     ('B', "p|q|(s a)|(s b)|(= a b)|(= b c)|true"),
     ('P', "(f a b)|(f b a)|(f c b)|(s a)|(s b)|(not (s b))|(= a b)|(= b c)"),
+    ('R', "(ite B V V)|(ite B B (not B))|(= B B)|(= V V)|(and B (not B))|(and B B B)|(and B B)"),
     ('W', "v|w|v|w|#b001|#b100|#b111|(bvnot v)|(bvneg w)|(O v w)|(O v v)"),
     ('X', "W|(O W W)|(concat ((_ extract 1 0) W) #b0)|((_ extract 2 0) (concat w W))"),
     ('O', "bvadd|bvmul|bvand|bvor|bvxor"),
@@ -73,7 +74,15 @@ fn attempt(script: &mut Script, terms: &mut Terms, rng: &mut Rng) -> Rule {
             let equation = draw("(= X X)", 1, rng)[0];
             Rule::Ring { equation, terms: compound_subterms(terms, equation) }
         }
-        10..20 => {
+        10..14 => {
+            let (mut clause, paired) = (draw("E", size - 1, rng), draw("R", 2, rng));
+            let values = [terms.args(paired[0]), &[Term::TRUE, Term::FALSE, paired[1]]].concat();
+            let value = *rng.choice(&values).unwrap();
+            clause.extend(terms.make(Op::Eq, &[paired[0], value]));
+            let partner = if value == paired[1] { value } else { paired[0] };
+            Rule::Congruence { clause, units, pairs: vec![(paired[0], partner)] }
+        }
+        14..20 => {
             let (clause, paired) = (draw("E", size + 1, rng), draw("P", 2 * rng.usize(..2), rng));
             let pairs = paired.chunks(2).map(|pair| (pair[0], pair[1])).collect();
             Rule::Congruence { clause, units, pairs }
