@@ -1,7 +1,7 @@
 //! Generated families whose cost should grow in proportion to their size.
 //!
-//! Every problem is unsatisfiable and its refutation needs the whole chain, so that reading,
-//! simplifying, logging and checking all see the full size.
+//! Every chain is unsatisfiable and its refutation needs all of it, so that reading, simplifying,
+//! logging and checking all see the full size.
 
 use crate::measure::{Bench, Setup};
 use crate::problems::Problem;
@@ -14,14 +14,16 @@ use std::path::{Path, PathBuf};
 
 type Generator = fn(&mut dyn Write, u64) -> io::Result<()>;
 
-const FAMILIES: [(&str, Generator); 6] = [
+const FAMILIES: [(&str, Generator); 7] = [
     ("implication-chain.cnf", clause_chain),
     ("implication-chain.smt2", implication_chain),
     ("equality-chain.smt2", equality_chain),
     ("difference-chain.smt2", difference_chain),
     ("wide-sum.smt2", wide_sum),
     ("store-chain.smt2", store_chain),
+    (ROUNDS, rounds),
 ];
+const ROUNDS: &str = "push-check-pop.smt2";
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -75,7 +77,9 @@ fn measure(
     let mut out = BufWriter::new(File::create(&path).map_err(about(&path))?);
     generate(&mut out, size)?;
     out.flush()?;
-    let problem = Problem::new(folder, Some("u".into()), path)?;
+    let answer = |round: u64| if round.is_multiple_of(2) { 'u' } else { 's' };
+    let expected = (0..if name == ROUNDS { size } else { 1 }).map(answer).collect();
+    let problem = Problem::new(folder, Some(expected), path)?;
     let solved = bench.solve(&problem, PROBANT, &mut bench.probant(&problem))?;
     if !solved.is_solved() {
         return Ok((solved.clone(), solved));
@@ -154,4 +158,16 @@ fn store_chain(out: &mut dyn Write, size: u64) -> io::Result<()> {
         writeln!(out, "(assert (= a{} (store a{k} i{k} e{k})))\n(assert (not (= j i{k})))", k + 1)?;
     }
     writeln!(out, "(assert (not (= (select a0 j) (select a{size} j))))\n(check-sat)")
+}
+
+/// Small queries on a fixed base, each with a declaration and numbers of its own. The even ones
+/// are unsatisfiable.
+fn rounds(out: &mut dyn Write, size: u64) -> io::Result<()> {
+    writeln!(out, "(set-logic QF_UFLIA)\n(declare-fun f (Int) Int)\n(declare-const x Int)")?;
+    writeln!(out, "(assert (<= 0 x (f x)))")?;
+    for round in 0..size {
+        writeln!(out, "(push 1)\n(declare-const y Int)\n(assert (= y (+ x {round})))")?;
+        writeln!(out, "(assert (< (f (- y {round})) {}))\n(check-sat)\n(pop 1)", round % 2)?;
+    }
+    Ok(())
 }
