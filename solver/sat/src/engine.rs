@@ -74,6 +74,10 @@ impl Engine {
         self.formula.var_count()
     }
 
+    pub fn conflicts(&self) -> u64 {
+        self.searcher.conflicts
+    }
+
     #[inline]
     pub fn term(&self, lit: Lit) -> Term {
         self.formula.term(lit)

@@ -3,7 +3,7 @@
 use crate::encode::Encoder;
 use crate::method::Classic;
 use crate::model::{self, Completion};
-use crate::scopes::{Group, Scopes, Selector};
+use crate::scopes::{Effort, Group, Scopes, Selector};
 use crate::search::{self, Outcome};
 use probant_base::{Build, Lit, Options, Proof, Stats, Stop};
 use probant_format::smtlib::Assertion;
@@ -72,9 +72,7 @@ impl Solver {
         for selector in self.scopes.drop_popped(query) {
             self.encoder.retire(selector.lit);
         }
-        let groups = self.scopes.new_groups(query);
-        let brought_batch = !groups.is_empty();
-        for group in groups {
+        for group in self.scopes.new_groups(&proof.terms, query) {
             self.add_group(proof, query, group, stop).ok_or_else(|| search::stopped(stop))?;
         }
         if let Some(found) = self.found.take() {
@@ -87,6 +85,7 @@ impl Solver {
             let lit = self.add_assumption(proof, term, stop);
             assumed.push(lit.ok_or_else(|| search::stopped(stop))?);
         }
+        let assumed_variables = self.encoder.variables() - variables;
 
         let outcome = search::run(&mut self.encoder, proof, &assumed, stop);
         self.half_built = self.encoder.was_stopped();
@@ -99,8 +98,13 @@ impl Solver {
                 Ok(self.refutation(proof, query, &assumed, &failed, id))
             }
         });
-        let added = self.encoder.variables() - variables;
-        self.scopes.close_query(proof.terms.count(), added, brought_batch);
+        self.scopes.close_query(&Effort {
+            satisfiable: matches!(verdict, Ok(Verdict::Sat(_))),
+            assumed_variables,
+            searched_variables: self.encoder.variables() - variables - assumed_variables,
+            terms: proof.terms.count(),
+            conflicts: self.encoder.clauses.engine.conflicts(),
+        });
         verdict
     }
 
@@ -125,16 +129,17 @@ impl Solver {
         &mut self,
         proof: &mut Proof,
         query: &Query<'_>,
-        Group { positions, hard }: Group,
+        group: Group,
         stop: &Stop,
     ) -> Option<()> {
         let variables = self.encoder.variables();
-        let members = members(query, &positions);
-        let selector = if hard {
+        let members = members(query, &group.positions);
+        let selector = if group.hard {
             let assume =
                 |(position, term)| Fact { term, id: proof.later(Rule::Assume { position }) };
             let mut facts = members.map(assume).collect();
-            let is_all = positions.len() == query.assertions.len() && query.assumptions.is_empty();
+            let is_all =
+                group.positions.len() == query.assertions.len() && query.assumptions.is_empty();
             if is_all {
                 self.break_symmetries(proof, &mut facts);
             }
@@ -152,7 +157,7 @@ impl Solver {
             let term = proof.terms.all(&conjuncts);
             Some(Selector { lit: self.add_guarded(proof, term, stop)?, term })
         };
-        self.scopes.push(query, positions, selector, self.encoder.variables() - variables);
+        self.scopes.push(query, group, selector, self.encoder.variables() - variables);
         Some(())
     }
 
