@@ -6,11 +6,12 @@ mod propagate;
 mod reasons;
 mod root;
 mod trail;
+mod watches;
 
 pub use arena::{Arena, ClauseRef, Flag, JUST_USED};
 pub use lists::Lists;
-pub use propagate::Watch;
 pub use trail::{Assignment, Reason, Trail};
+pub use watches::{WATCHES_PER_TICK, Watch};
 
 use crate::table::ByVar;
 use probant_base::{Lit, Proof, Theory, Var};
@@ -61,6 +62,8 @@ pub struct Formula {
     /// Ordered by `seen_at`. Losing an entry costs a propagation, never a conflict.
     pub late: Vec<Late>,
     pub explanations: Explanations,
+    /// Room for the watches that propagation has to look into.
+    urgent: Vec<Watch>,
     pub ticks: u64,
     pub propagations: u64,
     units: ByVar<ClauseId>,

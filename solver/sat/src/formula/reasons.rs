@@ -36,7 +36,7 @@ pub struct Antecedent {
 
 impl Formula {
     /// The reason of a variable that has one.
-    #[inline]
+    #[inline(always)]
     pub fn antecedent(&mut self, context: &mut Context<'_>, var: Var) -> Antecedent {
         let reason = self.trail.assignments[var].reason;
         if reason.is_clause() {
@@ -85,6 +85,7 @@ impl Formula {
         theory.explain(implied, &mut search)
     }
 
+    #[inline(never)]
     fn cache_explanation(&mut self, context: &mut Context<'_>, var: Var) {
         let token = self.trail.assignments[var].detail;
         let implied = Implied { lit: self.trail.true_lit(var), token };

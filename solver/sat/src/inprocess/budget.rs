@@ -17,6 +17,15 @@ impl<'a> Budget<'a> {
         Budget { limit: formula.ticks + ticks, next_poll: formula.ticks + TICKS_PER_POLL, stop }
     }
 
+    pub fn left(&self, formula: &Formula) -> u64 {
+        self.limit.saturating_sub(formula.ticks)
+    }
+
+    /// Pays for a result with more ticks.
+    pub fn extend(&mut self, ticks: u64) {
+        self.limit += if self.limit == 0 { 0 } else { ticks };
+    }
+
     /// False once the ticks are spent, the formula is refuted or the caller wants to stop.
     #[inline]
     pub fn allows(&mut self, formula: &Formula) -> bool {

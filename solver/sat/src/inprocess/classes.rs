@@ -35,6 +35,11 @@ impl Classes {
         self.parents[lit] == lit
     }
 
+    /// The variables that others were merged into.
+    pub fn parents(&self) -> impl Iterator<Item = Var> {
+        self.merged.iter().map(|var| self.parents[var.positive()].var())
+    }
+
     /// The proof of `¬lit ∨ representative`, right after [`Classes::find`].
     pub fn link(&self, lit: Lit) -> ClauseId {
         self.links[lit]

@@ -11,9 +11,14 @@ pub struct Extension {
 }
 
 impl Extension {
-    pub fn new_lit(&mut self, formula: &mut Formula) -> Lit {
+    /// A variable for the proof alone.
+    pub fn new_term(&mut self) -> Term {
         self.next += 1;
-        formula.new_var(Term::at(self.next - 1)).positive()
+        Term::at(self.next - 1)
+    }
+
+    pub fn new_lit(&mut self, formula: &mut Formula) -> Lit {
+        formula.new_var(self.new_term()).positive()
     }
 }
 
@@ -25,6 +30,13 @@ pub fn introduce(
     lits: &[Lit],
     cases: Vec<(ClauseId, Vec<ClauseId>)>,
 ) -> ClauseId {
-    let clause = lits.iter().map(|&lit| formula.term(lit)).collect();
+    introduce_terms(proof, lits.iter().map(|&lit| formula.term(lit)).collect(), cases)
+}
+
+pub fn introduce_terms(
+    proof: &mut Proof,
+    clause: Vec<Term>,
+    cases: Vec<(ClauseId, Vec<ClauseId>)>,
+) -> ClauseId {
     proof.derive(Rule::Rat { clause, hints: Vec::new(), cases })
 }

@@ -13,6 +13,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 const MAX_SIZE: usize = 5;
+/// The ticks that each replaced clause adds to the budget.
+const REWARD: u64 = 200;
 
 /// A clause that differs from one of the first factor's only by having `factor` in its place.
 #[derive(Clone, Copy)]
@@ -59,6 +61,7 @@ pub fn factor(
         }
         factorizer.find_matches(formula, first, &mut budget);
         if let Some(rectangle) = factorizer.choose(formula, least_saving) {
+            budget.extend(rectangle.len() as u64 * REWARD);
             let new = extension.new_lit(formula);
             factorizer.replace(formula, context, first, new, &rectangle);
             heap.extend([first, new, !new].map(|lit| entry(&factorizer.occurrences, lit)));

@@ -20,14 +20,17 @@ mod groups;
 mod local;
 mod lucky;
 mod occurrences;
+mod pigeons;
 mod probe;
 mod reconstruct;
+mod schedule;
 mod subsume;
 mod sweep;
 mod vivify;
 mod walk;
 
 pub use extension::Extension;
+pub use schedule::Pace;
 
 use crate::formula::{Context, Formula};
 use crate::search::{Rephase, Searcher, Tiers};
@@ -38,14 +41,10 @@ use local::Local;
 use probant_base::{Stats, Stop};
 use probe::Prober;
 use reconstruct::Eliminated;
+use schedule::Backoff;
 use subsume::Subsumer;
 use sweep::Sweeper;
 use vivify::{Kind, Vivifier};
-
-const FIRST_CONFLICTS: u64 = 200;
-const CONFLICT_INTERVAL: u64 = 1000;
-const TICKS_PER_WORD: u64 = 3;
-const ADVANCE: u64 = 500_000;
 
 // Percentages of the ticks that search has spent since the last round.
 const PROBE_SHARE: u64 = 2;
@@ -55,6 +54,7 @@ const IRREDUNDANT_SHARE: u64 = 3;
 const SWEEP_SHARE: u64 = 10;
 const SUBSUMPTION_SHARE: u64 = 5;
 const ELIMINATION_SHARE: u64 = 15;
+const PIGEON_SHARE: u64 = 20;
 const GAUSS_SHARE: u64 = 100;
 const FACTOR_SHARE: u64 = 10;
 const WALK_SHARE: u64 = 5;
@@ -66,59 +66,12 @@ const FACTOR_PASSES: u64 = 2;
 const SUBSUMPTION_PASSES: u64 = 1;
 const ELIMINATION_PASSES: u64 = 10;
 
-/// How often rounds come and how much they may do.
-#[derive(Clone, Copy)]
-pub struct Pace {
-    /// The conflicts before the first round.
-    first: u64,
-    /// After the n-th round, n times this many conflicts pass.
-    interval: u64,
-    /// A round also waits for this many ticks of search per word of the arena.
-    ticks_per_word: u64,
-    /// Shares are taken of the search's ticks plus this many.
-    advance: u64,
-}
-
-impl Default for Pace {
-    fn default() -> Pace {
-        Pace {
-            first: FIRST_CONFLICTS,
-            interval: CONFLICT_INTERVAL,
-            ticks_per_word: TICKS_PER_WORD,
-            advance: ADVANCE,
-        }
-    }
-}
-
-#[cfg(test)]
-impl Pace {
-    pub fn eager(advance: u64) -> Pace {
-        Pace { first: 0, interval: 1, ticks_per_word: 0, advance }
-    }
-}
-
-/// Scales a technique's share by how often it has found something lately.
-#[derive(Default)]
-struct Backoff {
-    failures: u32,
-    skips: u32,
-}
-
-impl Backoff {
-    fn is_due(&mut self) -> bool {
-        let due = self.skips == 0;
-        self.skips = self.skips.saturating_sub(1);
-        due
-    }
-
-    fn note(&mut self, success: bool) {
-        self.failures = if success { self.failures / 2 } else { 2 * self.failures + 1 }.min(31);
-        self.skips = self.failures;
-    }
-}
+/// Factoring pays where it saves many clauses at once; small savings only hinder elimination.
+const LEAST_SAVING: usize = 12;
 
 pub struct Inprocessor {
-    pub pace: Pace,
+    /// Overrides the pace that suits the formula.
+    pub pace: Option<Pace>,
     pub eliminated: Eliminated,
     /// Present if new variables are allowed.
     pub extension: Option<Extension>,
@@ -128,9 +81,11 @@ pub struct Inprocessor {
     last_round: (u64, u64),
     last_walk: u64,
     walks: u64,
-    tried_luck: bool,
     substituted: u64,
     congruent: u64,
+    lucky: bool,
+    /// How many pigeons a refutation by counting took.
+    pigeons: usize,
     factored: u64,
     factoring: Backoff,
     closing: Backoff,
@@ -170,20 +125,32 @@ impl<'a> Round<'a, '_> {
     }
 }
 
+/// True if the saved phases are a model now.
+fn is_lucky(round: &mut Round<'_, '_>, searcher: &mut Searcher) -> bool {
+    let lucky = !round.formula.has_atoms
+        && searcher.assumptions().is_empty()
+        && lucky::find_lucky_phases(round.formula, &mut searcher.phases.saved);
+    if lucky {
+        searcher.phases.forget_target();
+    }
+    lucky
+}
+
 impl Inprocessor {
     pub fn new(seed: u64) -> Inprocessor {
         Inprocessor {
-            pace: Pace::default(),
+            pace: None,
             eliminated: Eliminated::default(),
             random: fastrand::Rng::with_seed(seed),
             extension: None,
+            lucky: false,
+            pigeons: 0,
             factored: 0,
             factoring: Backoff::default(),
             rounds: 0,
             last_round: (0, 0),
             last_walk: 0,
             walks: 0,
-            tried_luck: false,
             substituted: 0,
             congruent: 0,
             closing: Backoff::default(),
@@ -199,10 +166,16 @@ impl Inprocessor {
     }
 
     #[inline]
+    fn pace(&self, formula: &Formula) -> Pace {
+        *self.pace.as_ref().unwrap_or(Pace::of(formula))
+    }
+
+    #[inline]
     pub fn is_due(&self, formula: &Formula, searcher: &Searcher) -> bool {
-        let (conflicts, ticks) = self.last_round;
-        searcher.conflicts >= self.pace.first.max(conflicts + self.pace.interval * self.rounds)
-            && searcher.ticks >= ticks + self.pace.ticks_per_word * u64::from(formula.arena.end().0)
+        let (pace, (conflicts, ticks)) = (self.pace(formula), self.last_round);
+        let per_word = pace.ticks_per_word * (self.rounds + 1).min(2);
+        searcher.conflicts >= pace.first.max(conflicts + pace.interval * self.rounds)
+            && searcher.ticks >= ticks + per_word * u64::from(formula.arena.end().0)
     }
 
     /// One round, at level 0.
@@ -213,22 +186,23 @@ impl Inprocessor {
         searcher: &mut Searcher,
         stop: &Stop,
     ) {
-        let ticks = searcher.ticks - self.last_round.1 + self.pace.advance;
+        let pace = self.pace(formula);
+        let ticks = searcher.ticks - self.last_round.1 + pace.advance;
         self.last_round = (searcher.conflicts, searcher.ticks);
         self.rounds += 1;
-        let round = &mut Round { formula, context, stop, ticks };
-        if round.goes_on()
-            && !std::mem::replace(&mut self.tried_luck, true)
-            && !round.formula.has_atoms
-            && searcher.assumptions().is_empty()
-            && lucky::find_lucky_phases(round.formula, &mut searcher.phases.saved)
-        {
-            return searcher.phases.forget_target();
+        let (round, first) = (&mut Round { formula, context, stop, ticks }, self.rounds == 1);
+        let rewrites = self.rounds >= pace.first_rewriting;
+        if first && round.goes_on() && is_lucky(round, searcher) {
+            self.lucky = true;
+            return;
+        }
+        if first && round.goes_on() {
+            self.refute_pigeons(round);
         }
         if round.goes_on() {
             self.substitute_equivalent_literals(round);
         }
-        if round.goes_on() && self.rounds == 1 {
+        if first && round.goes_on() {
             self.refute_parities(round);
         }
         if round.goes_on() && self.closing.is_due() {
@@ -237,17 +211,17 @@ impl Inprocessor {
         if round.goes_on() && self.probing.is_due() {
             self.probe(round);
         }
-        if round.goes_on() {
-            self.vivify(round, searcher.tiers());
-        }
         if round.goes_on() && self.sweeping.is_due() {
             self.sweep(round);
         }
-        if round.goes_on() {
-            self.eliminate(round);
+        if rewrites && round.goes_on() {
+            self.vivify(round, searcher.tiers());
         }
-        if round.goes_on() && self.factoring.is_due() {
+        if rewrites && round.goes_on() && self.factoring.is_due() {
             self.factor(round);
+        }
+        if rewrites && round.goes_on() {
+            self.eliminate(round);
         }
         round.formula.collect_garbage();
         searcher.adopt_extension(round.formula.var_count());
@@ -272,6 +246,7 @@ impl Inprocessor {
             (round.formula.open_count(), round.share_and_passes(0, CONGRUENCE_PASSES));
         let classes =
             congruence::close_gates(round.formula, round.context, &mut self.local, budget);
+        self.sweeper.leads = classes.parents().collect();
         if self.substitute(round, classes) {
             round.formula.resume_watching(round.context);
         }
@@ -286,11 +261,25 @@ impl Inprocessor {
         gauss::refute_parities(round.formula, round.context, &mut self.local, extension, budget);
     }
 
+    fn refute_pigeons(&mut self, round: &mut Round<'_, '_>) {
+        let Some(extension) = &mut self.extension else { return };
+        let budget = round.share(PIGEON_SHARE);
+        let Round { formula, context, stop, .. } = round;
+        self.pigeons = pigeons::refute_pigeons(
+            formula,
+            context.proof,
+            extension,
+            &mut self.random,
+            budget,
+            stop,
+        );
+    }
+
     fn factor(&mut self, round: &mut Round<'_, '_>) {
         let Some(extension) = &mut self.extension else { return };
         let budget = round.share_and_passes(FACTOR_SHARE, FACTOR_PASSES);
         // Saving less would invite elimination to undo it.
-        let least_saving = self.eliminator.growth;
+        let least_saving = self.eliminator.growth + LEAST_SAVING;
         let added = factor::factor(round.formula, round.context, extension, least_saving, budget);
         if added > 0 {
             round.formula.resume_watching(round.context);
@@ -321,8 +310,9 @@ impl Inprocessor {
         let (open, budget) = (round.formula.open_count(), round.share(SWEEP_SHARE));
         let Inprocessor { sweeper, local, random, .. } = self;
         let classes = sweeper.run(round.formula, round.context, local, random, budget);
-        self.substitute(round, classes);
-        round.formula.resume_watching(round.context);
+        if self.substitute(round, classes) || round.formula.open_count() < open {
+            round.formula.resume_watching(round.context);
+        }
         self.sweeping.note(round.formula.open_count() < open);
     }
 
@@ -348,7 +338,8 @@ impl Inprocessor {
             return;
         }
         let ticks = searcher.ticks - std::mem::replace(&mut self.last_walk, searcher.ticks);
-        let round = &mut Round { formula, context, stop, ticks: ticks + self.pace.advance };
+        let ticks = ticks + self.pace(formula).advance;
+        let round = &mut Round { formula, context, stop, ticks };
         if round.goes_on() {
             self.walks += 1;
             let budget = round.share(WALK_SHARE);
@@ -359,11 +350,12 @@ impl Inprocessor {
     pub fn report(&self, stats: &mut Stats) {
         let counts = [
             ("inprocessing-rounds", self.rounds),
+            ("lucky-models", u64::from(self.lucky)),
+            ("counted-pigeons", self.pigeons as u64),
             ("substituted-variables", self.substituted),
             ("congruent-variables", self.congruent),
             ("failed-literals", self.prober.failed),
             ("vivified-clauses", self.vivifier.shortened + self.vivifier.removed),
-            ("vivify-tried", self.vivifier.tried),
             ("swept-variables", self.sweeper.units + self.sweeper.equivalences),
             ("subsumed-clauses", self.subsumer.subsumed),
             ("strengthened-clauses", self.subsumer.strengthened),

@@ -21,6 +21,11 @@ const MAX_CLAUSES: usize = 4096;
 /// Longer clauses would fill an environment with variables that they hardly constrain.
 const MAX_SIZE: usize = 16;
 const CONFLICTS: u32 = 200;
+/// The ticks that a result adds to the budget, so that a miter merges to its end in one run.
+const REWARD: u64 = 6000;
+/// A variable in more clauses than this is a hub, which is tried late.
+const HUB_CLAUSES: u32 = 64;
+const MAX_LEADS: usize = 64;
 
 #[derive(Default)]
 pub struct Sweeper {
@@ -29,6 +34,8 @@ pub struct Sweeper {
     completed: u32,
     /// The variables that the current pass has yet to try.
     pending: VecDeque<Var>,
+    /// Representatives that other techniques have found, around which there may be more.
+    pub leads: Vec<Var>,
     is_pending: ByVar<bool>,
     clauses: Vec<ClauseRef>,
 }
@@ -42,7 +49,8 @@ struct Run<'a> {
 }
 
 impl Sweeper {
-    /// The classes found in a formula without assigned literals. Leaves the watches stale.
+    /// The classes found in a formula without assigned literals. Any result leaves the watches
+    /// stale.
     pub fn run(
         &mut self,
         formula: &mut Formula,
@@ -57,9 +65,17 @@ impl Sweeper {
         if self.pending.is_empty() {
             let counts = &run.occurrences.counts;
             let mut vars: Vec<Var> = formula.vars().filter(|&var| formula.is_open(var)).collect();
-            vars.sort_by_key(|var| counts[var.positive()] + counts[!var.positive()]);
+            vars.sort_by_key(|var| {
+                (counts[var.positive()] + counts[!var.positive()]).max(HUB_CLAUSES)
+            });
             vars.iter().for_each(|&var| self.is_pending[var] = true);
             self.pending = vars.into();
+        }
+        for lead in std::mem::take(&mut self.leads).into_iter().take(MAX_LEADS).rev() {
+            for lit in [lead.positive(), !lead.positive()] {
+                run.occurrences.gather(formula, lit, &mut self.clauses);
+                self.queue_neighbours(formula, &run.occurrences);
+            }
         }
         while run.occurrences.propagate(formula, context) && budget.allows(formula) {
             run.occurrences.touched.clear();
@@ -74,7 +90,9 @@ impl Sweeper {
             {
                 run.local.reset(formula, context.proof);
                 self.load_environment(formula, &mut run, var);
+                let found = self.units + self.equivalences;
                 self.sweep(formula, context, &mut run, var);
+                budget.extend((self.units + self.equivalences - found) * REWARD);
             }
         }
         run.local.reset(formula, context.proof);
@@ -156,6 +174,18 @@ impl Sweeper {
         }
     }
 
+    /// Has the variables of `clauses` tried next, except for hubs, whose environments are dear.
+    fn queue_neighbours(&mut self, formula: &Formula, occurrences: &Occurrences) {
+        for &lit in self.clauses.iter().flat_map(|&clause| formula.arena.lits(clause)) {
+            let was_pending = std::mem::replace(&mut self.is_pending[lit.var()], true);
+            if occurrences.counts[lit] + occurrences.counts[!lit] <= HUB_CLAUSES {
+                self.pending.push_front(lit.var());
+            } else if !was_pending {
+                self.pending.push_back(lit.var());
+            }
+        }
+    }
+
     /// Takes a merged variable out of the irredundant clauses, and queues its neighbours.
     fn substitute(
         &mut self,
@@ -168,11 +198,8 @@ impl Sweeper {
             let parent = run.classes.find(formula, context.proof, lit);
             run.occurrences.gather(formula, lit, &mut self.clauses);
             run.occurrences.lists.retain(lit, |_| false);
+            self.queue_neighbours(formula, &run.occurrences);
             for &clause in &self.clauses {
-                for other in formula.arena.lits(clause).iter().map(|lit| lit.var()) {
-                    self.is_pending[other] = true;
-                    self.pending.push_front(other);
-                }
                 let had_parent = formula.arena.lits(clause).contains(&parent);
                 run.occurrences.discount(formula, clause);
                 run.classes.rewrite(formula, context, clause);

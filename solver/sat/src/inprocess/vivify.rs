@@ -16,6 +16,9 @@ use std::ops::RangeInclusive;
 /// Candidates are sorted by this many of their most frequent literals.
 const SORTED_PREFIX: usize = 4;
 
+/// Few clauses cost less, so a budget bounds the candidates worth sorting.
+const LEAST_TICKS: u64 = 16;
+
 /// Which clauses to vivify.
 pub enum Kind {
     Irredundant,
@@ -24,7 +27,6 @@ pub enum Kind {
 
 #[derive(Default)]
 pub struct Vivifier {
-    pub tried: u64,
     pub shortened: u64,
     pub removed: u64,
     chain: Chain,
@@ -48,7 +50,8 @@ impl Vivifier {
         kind: &Kind,
         mut budget: Budget<'_>,
     ) {
-        for (_, clause) in self.schedule(formula, kind) {
+        let most = budget.left(formula) / LEAST_TICKS;
+        for (_, clause) in self.schedule(formula, kind, most as usize) {
             if !budget.allows(formula) {
                 break;
             }
@@ -64,21 +67,29 @@ impl Vivifier {
         u64::from(self.counts[lit]) << 32 | u64::from(lit.0)
     }
 
-    /// The clauses of a kind, those that were not tried yet first.
-    fn schedule(&mut self, formula: &mut Formula, kind: &Kind) -> Vec<(u128, ClauseRef)> {
+    /// At most `most` clauses of a kind, those that were not tried yet first.
+    fn schedule(
+        &mut self,
+        formula: &mut Formula,
+        kind: &Kind,
+        most: usize,
+    ) -> Vec<(u128, ClauseRef)> {
         let arena = &mut formula.arena;
         let is_candidate = |&clause: &ClauseRef| match kind {
             _ if arena.size(clause) == 2 => false,
             Kind::Irredundant => !arena.is_redundant(clause),
             Kind::Glues(glues) => arena.is_redundant(clause) && glues.contains(&arena.glue(clause)),
         };
-        let candidates: Vec<ClauseRef> = arena.clauses().filter(is_candidate).collect();
+        let (mut tried, mut candidates): (Vec<_>, Vec<_>) =
+            arena.clauses().filter(is_candidate).partition(|&c| arena.has(c, Flag::VIVIFIED));
+        if candidates.is_empty() {
+            tried.iter().for_each(|&clause| arena.set(clause, Flag::VIVIFIED, false));
+        }
+        candidates.append(&mut tried);
+        candidates.truncate(most);
         self.counts = ByLit::filled(formula.terms.len(), 0);
         for &clause in &candidates {
             arena.lits(clause).iter().for_each(|&lit| self.counts[lit] += 1);
-        }
-        if candidates.iter().all(|&clause| arena.has(clause, Flag::VIVIFIED)) {
-            candidates.iter().for_each(|&clause| arena.set(clause, Flag::VIVIFIED, false));
         }
         let key = |clause: ClauseRef| {
             let mut best = [0; SORTED_PREFIX];
@@ -108,7 +119,6 @@ impl Vivifier {
         if self.sorted.iter().any(|&lit| trail.is_true(lit) && trail.level_of(lit) == 0) {
             return;
         }
-        self.tried += 1;
         match self.falsify(formula, clause) {
             Outcome::Conflict(conflict) => {
                 let consistent = formula.trail.level() - 1;

@@ -26,6 +26,9 @@ pub(super) mod mark {
 /// Reason sides are bumped only if that adds at most this many variables per analysed one.
 const REASON_SIDE_FACTOR: usize = 10;
 
+/// A glue this low is not worth computing again.
+const SETTLED_GLUE: u32 = 2;
+
 /// What the clause being learned has of one decision level.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Block {
@@ -59,6 +62,11 @@ pub struct Analyzer {
     pub(super) hints: Vec<ClauseId>,
     /// Hints of one level in the order of resolution, which is the reverse of propagation.
     pub(super) resolved: Vec<ClauseId>,
+    /// Its first `met_count` entries are the literals that resolution has met.
+    met: Vec<Lit>,
+    met_count: usize,
+    /// By trail position, one bit for each literal that is yet to be resolved.
+    unresolved: Vec<u64>,
     units: Vec<Var>,
     all_hints: Vec<ClauseId>,
     stamp: u64,
@@ -69,6 +77,8 @@ pub struct Analyzer {
 impl Analyzer {
     pub fn grow(&mut self, vars: usize) {
         self.marks.grow(vars, 0);
+        self.met.resize(vars + 1, Lit(0));
+        self.unresolved.resize(vars / 64 + 1, 0);
     }
 
     /// Learns and proves a clause from a conflict whose highest level is `level`, above 0.
@@ -94,13 +104,14 @@ impl Analyzer {
                 self.visit(formula, lits, level)
             }
         };
-        let mut position = formula.trail.end_of(level);
+        let mut word = formula.trail.end_of(level) / 64;
         let implication_point = loop {
-            position -= 1;
-            let lit = formula.trail.lits[position];
-            if self.marks[lit.var()] == 0 {
-                continue;
+            while self.unresolved[word] == 0 {
+                word -= 1;
             }
+            let bit = self.unresolved[word].ilog2() as usize;
+            self.unresolved[word] ^= 1 << bit;
+            let lit = formula.trail.lits[64 * word + bit];
             open -= 1;
             if open == 0 {
                 break lit;
@@ -113,36 +124,52 @@ impl Analyzer {
             self.resolved.push(antecedent.id);
             open += self.visit(formula, formula.lits_of(&antecedent), level);
         };
+        self.sort_out(formula, level);
         self.learned.clear();
         self.learned.push(!implication_point);
         self.minimize(formula, context);
         self.prove(formula, context)
     }
 
-    /// Marks the new variables of a clause, and counts those of the conflict's level.
-    #[inline]
+    /// Marks the new variables of a clause, and counts those of the conflict's level. Whether a
+    /// variable is new cannot be predicted, so nothing here branches on it.
+    #[inline(always)]
     fn visit(&mut self, formula: &Formula, lits: &[Lit], level: u32) -> u32 {
-        let mut opened = 0;
+        let (marks, unresolved) = (&mut *self.marks, &mut self.unresolved[..]);
+        let (met, assignments) = (&mut self.met[..], &*formula.trail.assignments);
+        let (mut count, mut opened) = (self.met_count, 0);
         for &lit in lits {
-            let var = lit.var();
-            if self.marks[var] != 0 {
-                continue;
-            }
-            let assignment = &formula.trail.assignments[var];
-            if assignment.level == 0 {
-                self.note_unit(var);
-                continue;
-            }
-            self.marks[var] = mark::SEEN;
-            self.analyzed.push(var);
-            if assignment.level == level {
-                opened += 1;
-            } else {
-                self.blocks[assignment.level as usize].size += 1;
-                self.lower.push(u64::from(assignment.position) << 32 | u64::from(lit.0));
-            }
+            let var = lit.var().index();
+            let new = std::mem::replace(&mut marks[var], mark::SEEN) == 0;
+            met[count] = lit;
+            count += usize::from(new);
+            let assignment = &assignments[var];
+            let opens = new & (assignment.level == level);
+            unresolved[assignment.position as usize / 64] |=
+                u64::from(opens) << (assignment.position % 64);
+            opened += u32::from(opens);
         }
+        self.met_count = count;
         opened
+    }
+
+    /// Divides the literals met into units, `analyzed` and `lower`.
+    fn sort_out(&mut self, formula: &Formula, level: u32) {
+        let (count, mut lower) = (std::mem::take(&mut self.met_count), 0);
+        self.lower.resize(count, 0);
+        for index in 0..count {
+            let lit = self.met[index];
+            let assignment = &formula.trail.assignments[lit.var()];
+            if assignment.level == 0 {
+                self.note_unit(lit.var());
+                continue;
+            }
+            self.analyzed.push(lit.var());
+            self.lower[lower] = u64::from(assignment.position) << 32 | u64::from(lit.0);
+            lower += usize::from(assignment.level != level);
+            self.blocks[assignment.level as usize].size += u32::from(assignment.level != level);
+        }
+        self.lower.truncate(lower);
     }
 
     #[inline]
@@ -160,6 +187,9 @@ impl Analyzer {
         }
         arena.set_used(clause, JUST_USED);
         let (glue, mut levels) = (arena.glue(clause), 0);
+        if glue <= SETTLED_GLUE {
+            return self.usage[usize::from(stable)].note(glue);
+        }
         self.stamp += 1;
         for &lit in arena.lits(clause) {
             let block = &mut self.blocks[formula.trail.level_of(lit) as usize];

@@ -7,7 +7,7 @@ use crate::{Engine, Status};
 use probant_base::{Lit, Options, Proof, Stats, Stop, Theory, Var};
 use probant_format::{ClauseId, Rule};
 
-pub struct Bench {
+pub struct Harness {
     pub engine: Engine,
     pub random: fastrand::Rng,
     pub replay: Replay,
@@ -18,23 +18,23 @@ pub struct Bench {
     lasting: bool,
 }
 
-impl Bench {
+impl Harness {
     /// Odd seeds give clauses whose proofs are written on demand.
-    pub fn new(seed: u64) -> Bench {
+    pub fn new(seed: u64) -> Harness {
         let (replay, proof) = Replay::new();
         let engine = Engine::new(&Options { seed, ..Options::default() });
         let random = fastrand::Rng::with_seed(seed);
-        Bench { engine, random, replay, toy: None, proof, axioms: vec![], lasting: seed % 2 == 1 }
+        Harness { engine, random, replay, toy: None, proof, axioms: vec![], lasting: seed % 2 == 1 }
     }
 
     /// Inprocesses before the first decision and after every few conflicts.
-    pub fn eager(seed: u64) -> Bench {
-        let mut bench = Bench::new(seed);
-        bench.engine.inprocessor.pace = Pace::eager([30, 1000, 100_000][seed as usize % 3]);
-        bench
+    pub fn eager(seed: u64) -> Harness {
+        let mut harness = Harness::new(seed);
+        harness.engine.inprocessor.pace = Some(Pace::eager([30, 1000, 100_000][seed as usize % 3]));
+        harness
     }
 
-    pub fn without_proof(mut self) -> Bench {
+    pub fn without_proof(mut self) -> Harness {
         self.proof = Proof::for_dimacs(None, 0);
         self
     }
