@@ -33,6 +33,7 @@
 #![warn(missing_docs)]
 
 mod api;
+// Public only for the sake of `main.rs`, and no part of the stable interface.
 #[doc(hidden)]
 pub mod cli;
 mod interpreter;

@@ -36,7 +36,7 @@ impl Notation<'_> {
             let parts = terms.args(next).iter().map(|arg| sizes[arg.index()]);
             sizes.push(parts.fold(1, u32::saturating_add));
         }
-        let is_named = |part: Term| name(part).or(name(part.positive())).is_some();
+        let is_named = |part: Term| name(part).or(name(!part)).is_some();
         let shown = if is_named(term) { &[] } else { terms.args(term) };
         for arg in shown.iter().filter(|&&arg| sizes[arg.index()] > LARGE && !is_named(arg)) {
             let next = numbers.len() + 1;
@@ -47,7 +47,8 @@ impl Notation<'_> {
         }
         let label = |part: Term| {
             let number = numbers.get(&part).filter(|_| part != term.positive());
-            name(part).cloned().or(number.map(|number| format!("@t{number}")))
+            let denied = || name(!part).map(|name| format!("(not {name})"));
+            name(part).cloned().or_else(denied).or(number.map(|number| format!("@t{number}")))
         };
         let mut text = Vec::new();
         self.printer.abridged(&mut text, term, label);

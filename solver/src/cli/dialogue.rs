@@ -17,12 +17,14 @@ use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, Receiver, Sender};
+use std::time::Instant;
 
 pub struct Dialogue {
     interpreter: Interpreter,
     stop: Stop,
     stands_in: bool,
     stats: bool,
+    started: Instant,
     /// Whether standard error may say why an answer is `unknown`.
     explains: bool,
     /// The user has named a file, and no query has come up in it so far.
@@ -42,6 +44,7 @@ impl Dialogue {
             stop,
             stands_in,
             stats,
+            started: Instant::now(),
             explains,
             misses_query,
             progress,
@@ -53,7 +56,7 @@ impl Dialogue {
         let ending = self.converse(input);
         let flushed = self.catch_up();
         if self.stats {
-            note(&self.interpreter.statistics());
+            self.note_statistics();
         }
         let Interpreter { session, error, .. } = &self.interpreter;
         let code = if session.refused { 3 } else { u8::from(error.is_some()) };
@@ -154,12 +157,16 @@ impl Dialogue {
     fn resume(&mut self) -> bool {
         let typed = self.interpreter.file_name.is_none() && io::stdin().is_terminal();
         if typed {
-            note(&self.interpreter.statistics());
+            self.note_statistics();
         }
         let resumes = typed || self.stands_in && self.interpreter.file_name.is_none();
         self.stats |= !resumes && !self.stands_in;
         self.stop.interrupt.store(!resumes, Ordering::Relaxed);
         resumes
+    }
+
+    fn note_statistics(&self) {
+        note(&self.interpreter.statistics(Some(self.started.elapsed())));
     }
 
     /// Prints the replies so far, or queues them behind an answer that is still being checked.

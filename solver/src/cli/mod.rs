@@ -69,7 +69,7 @@ pub(crate) fn run(words: &[OsString]) -> Result<u8, Failure> {
     {
         return Job::new(Solve { file: Some(file.into()), ..Solve::default() }).run();
     }
-    let arguments = Arguments::parse_from(words);
+    let arguments = parse(words)?;
     match arguments.action {
         None => Job::new(arguments.solve).run(),
         Some(Action::Solve(solve)) => Job::new(*solve).run(),
@@ -94,6 +94,24 @@ pub(crate) fn run(words: &[OsString]) -> Result<u8, Failure> {
         }
         Some(Action::Man) => print(manual::page(Arguments::command()).as_bytes()),
     }
+}
+
+/// Clap takes a misspelt command for a file, and would complain about the words after it.
+fn parse(words: &[OsString]) -> Result<Arguments, Failure> {
+    Arguments::try_parse_from(words).map_err(|error| {
+        let is_stray = |word: &&str| {
+            word.chars().all(char::is_alphabetic)
+                && !Path::new(word).exists()
+                && *word != "help"
+                && Arguments::command().find_subcommand(word).is_none()
+        };
+        match words.get(1).and_then(|word| word.to_str()).filter(is_stray) {
+            Some(word) if error.use_stderr() => {
+                Failure::usage(format!("'{word}' is neither a command nor a file; see --help"))
+            }
+            _ => error.exit(),
+        }
+    })
 }
 
 fn print(text: &[u8]) -> Result<u8, Failure> {

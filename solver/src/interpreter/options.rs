@@ -128,7 +128,7 @@ impl Interpreter {
             b":authors" => print::string("The Probant project"),
             b":error-behavior" => "continued-execution".into(),
             b":assertion-stack-levels" => self.session.script.depth().to_string(),
-            b":all-statistics" => return Ok(self.statistics().into()),
+            b":all-statistics" => return Ok(self.statistics(None).into()),
             b":reason-unknown" => match &self.session.outcome {
                 Some(Outcome::Unknown(reason)) => print::string(&reason.replace('\n', " ")),
                 _ => print::string(""),
@@ -138,9 +138,11 @@ impl Interpreter {
         Ok(list([name, value.as_bytes()]))
     }
 
-    /// The counters as a list of attributes, one to a line.
-    pub fn statistics(&self) -> String {
-        let stats = self.session.stats();
+    /// The counters as a list of attributes, one to a line. A reply holds no time, since replies
+    /// are deterministic.
+    pub fn statistics(&self, elapsed: Option<Duration>) -> String {
+        let mut stats = self.session.stats();
+        elapsed.into_iter().for_each(|time| stats.add("milliseconds", time.as_millis() as u64));
         let lines: Vec<String> = stats.iter().map(|(name, n)| format!(":{name} {n}")).collect();
         format!("({})", lines.join("\n "))
     }

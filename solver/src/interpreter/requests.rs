@@ -140,7 +140,9 @@ impl Interpreter {
 
     pub(super) fn get_proof(&self) -> Text {
         self.refutation()?;
-        let steps = self.session.steps().ok_or_else(|| needs_option(":produce-proofs"))?;
+        let steps = self.session.steps().ok_or_else(|| {
+            Complaint(needs_option(":produce-proofs").0 + ", and a run without --no-check")
+        })?;
         let terms = self.session.printer().terms;
         let text = probant_inspect::proof_text(&self.session.script, terms, &steps);
         text.ok_or_else(|| Complaint("the steps of the proof are not well formed".into()))

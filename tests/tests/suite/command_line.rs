@@ -47,6 +47,7 @@ fn a_wrong_command_line_exits_with_2_and_harms_no_file() {
     let sandbox = prepared();
     for (arguments, cause) in [
         (&["problem.smt2", "--timeout", "soon"][..], "a number of seconds"),
+        (&["chek", "problem.smt2", "proof"], "'chek' is neither a command nor a file"),
         (&["problem.smt2", "--method", "magic"], "fourier-motzkin"),
         (&["problem.smt2", "--drat", "out"], "--drat is for DIMACS"),
         (&["problem.smt2", "problem.cnf"], "a second file is for DIMACS"),
@@ -65,7 +66,10 @@ fn a_wrong_command_line_exits_with_2_and_harms_no_file() {
 fn statistics_go_to_standard_error() {
     let run = prepared().probant(&["problem.smt2", "--stats"]);
     assert_eq!(run.stdout, "sat\nunsat\n");
-    assert!(run.stderr.starts_with("(:queries 2\n") && run.stderr.ends_with(")\n"), "{run:?}");
+    assert!(
+        run.stderr.starts_with("(:queries 2\n") && run.stderr.contains(":milliseconds "),
+        "{run:?}"
+    );
 }
 
 #[test]

@@ -38,6 +38,11 @@ fn sums_are_written_out_and_idle_assertions_left_out() {
 }
 
 #[test]
+fn the_denial_of_a_named_formula_keeps_its_name() {
+    holds(&explained(SCHEDULE, &["--dot"]), &["(not one-machine)", "(not deadline)"]);
+}
+
+#[test]
 fn chains_use_the_scripts_definitions() {
     let text = explained(CACHE, &[]);
     holds(&text, &["Congruence at step", "(compute cached-key)", "lookup ≠ (compute request)"]);

@@ -156,7 +156,7 @@ fn terms_nest_deeper_than_a_stack_would_allow() {
 }
 
 #[test]
-#[ignore = "takes a minute without optimisation"]
+#[ignore = "takes most of a gigabyte"]
 fn terms_nest_a_million_deep() {
     nested_terms_work(1_000_000);
 }

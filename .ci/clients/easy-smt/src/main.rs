@@ -1,4 +1,5 @@
-//! Drives the `z3` and `cvc5` on the PATH through the easy-smt crate, with its own defaults.
+//! Drives Probant through the easy-smt crate: by the path in the first argument, and as the `z3`
+//! and `cvc5` on the PATH with the crate's own defaults.
 
 use easy_smt::{Context, ContextBuilder, Response};
 use std::io;
@@ -25,6 +26,8 @@ fn converse(mut context: Context) -> io::Result<()> {
 }
 
 fn main() -> io::Result<()> {
+    let probant = std::env::args().nth(1).expect("the path to probant is given");
+    converse(ContextBuilder::new().solver(probant).build()?)?;
     converse(ContextBuilder::new().with_z3_defaults().build()?)?;
     converse(ContextBuilder::new().with_cvc5_defaults().build()?)
 }
