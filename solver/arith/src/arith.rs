@@ -48,7 +48,6 @@ impl Arith {
     pub fn new(options: &Options) -> Arith {
         let procedure = match options.method {
             Method::FourierMotzkin | Method::Omega => Procedure::Elimination,
-            _ if crate::tune(20, 1) == 0 => Procedure::Simplex,
             _ => Procedure::Graph,
         };
         Arith {
@@ -122,9 +121,6 @@ impl Arith {
 
     /// Hands over the lemmas between new atoms and the others on their variables.
     pub fn flush(&mut self, proof: &mut Proof, requests: &mut Requests) {
-        if self.procedure == Procedure::Graph && crate::tune(21, 1) == 0 {
-            return;
-        }
         self.linear.integers.hand_over(requests);
         self.atoms.flush(proof, &self.linear.simplex.variables, requests);
     }

@@ -16,11 +16,3 @@ mod tableau;
 mod variables;
 
 pub use arith::Arith;
-
-// TUNE
-pub(crate) fn tune(index: usize, default: i64) -> i64 {
-    static VALUES: std::sync::LazyLock<[Option<i64>; 32]> = std::sync::LazyLock::new(|| {
-        std::array::from_fn(|index| std::env::var(format!("T{index}")).ok()?.parse().ok())
-    });
-    VALUES[index].unwrap_or(default)
-}

@@ -24,7 +24,7 @@ use cut::Cut;
 use probant_base::{Proof, Requests, Stats};
 use probant_format::Term;
 use probant_number::{Delta, Rational};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use split::Split;
 use survey::{Findings, Survey};
 
@@ -35,21 +35,30 @@ const CUTS_PER_CHECK: usize = 2;
 const CUT_CANDIDATES: usize = 8;
 /// Cuts with larger coefficients slow the simplex down by more than they help.
 const CUT_COEFFICIENT: i64 = 1 << 10;
+/// An unknown that is split on more often is likely to be drifting. From then on its splits
+/// follow its row, but for one in `PLAIN_PERIOD`.
+const PLAIN_BRANCHINGS: u32 = 2;
+const PLAIN_PERIOD: u32 = 4;
 
 pub struct Integers {
     survey: Survey,
     random: fastrand::Rng,
     /// Checks that found a fractional solution.
     checks: u64,
+    /// How often each unknown was chosen to be split on.
+    branchings: FxHashMap<Variable, u32>,
     splits: u64,
     cuts: u64,
     patches: u64,
     patch_ticks: u64,
     gcd_conflicts: u64,
+    /// The simplex's conflicts, and how many bounds were in force before the latest.
     conflicts: u64,
     depth: Time,
+    /// The conflict at which the next scouting is due, and the pause before it.
     next_scout: u64,
     interval: u64,
+    /// The splits that scouting has found, and what it has not handed over yet.
     seen: FxHashSet<Term>,
     scouted: Requests,
 }
@@ -69,6 +78,7 @@ impl Integers {
             survey: Survey::default(),
             random: fastrand::Rng::with_seed(seed),
             checks: 0,
+            branchings: FxHashMap::default(),
             splits: 0,
             cuts: 0,
             patches: 0,
@@ -117,7 +127,7 @@ impl Integers {
         }
         let mut directions = self.survey.known_direction(simplex);
         if self.survey.is_due(simplex, self.checks, directions.is_empty()) {
-            let findings = self.survey.run(simplex, &open, &mut self.random);
+            let findings = self.survey.run(simplex, &open, self.checks, &mut self.random);
             if !findings.gaps.is_empty() {
                 request(findings, simplex, atoms, proof, requests);
                 return Some(());
@@ -129,13 +139,12 @@ impl Integers {
             return Some(());
         }
         if directions.is_empty() {
-            if self.checks.is_multiple_of(CUT_PERIOD) && crate::tune(5, 1) == 1 {
+            if self.checks.is_multiple_of(CUT_PERIOD) {
                 let cuts = self.best_cuts(simplex, &mut open);
                 self.cuts += cuts.len() as u64;
                 requests.lemmas.extend(cuts.iter().map(|cut| cut.prove(simplex, atoms, proof)));
             }
-            let direction = vec![(self.narrowest(simplex, &open), Rational::ONE)];
-            directions.push(Split::at_solution(simplex, direction));
+            directions.push(self.branch(simplex, &open));
         }
         self.splits += directions.len() as u64;
         requests.splits.extend(directions.iter().map(|it| it.literal(simplex, &mut proof.terms)));
@@ -149,7 +158,7 @@ impl Integers {
             if self.patch_ticks > before / 8 + 200 * self.patches + 20_000 {
                 break;
             }
-            if is_fractional(simplex, unknown) && crate::tune(6, 1) == 1 {
+            if is_fractional(simplex, unknown) {
                 patch::patch(simplex, unknown);
                 self.patches += u64::from(!is_fractional(simplex, unknown));
                 self.patch_ticks += simplex.tableau.ticks - before;
@@ -168,6 +177,17 @@ impl Integers {
         cuts
     }
 
+    fn branch(&mut self, simplex: &Simplex, open: &[Variable]) -> Split {
+        let unknown = self.narrowest(simplex, open);
+        let count = self.branchings.entry(unknown).or_default();
+        *count += 1;
+        if *count > PLAIN_BRANCHINGS && !count.is_multiple_of(PLAIN_PERIOD) {
+            Split::on_remainder(simplex, unknown)
+        } else {
+            Split::at_solution(simplex, vec![(unknown, Rational::ONE)])
+        }
+    }
+
     /// The unknown with the fewest values left, or else a random one.
     fn narrowest(&mut self, simplex: &Simplex, open: &[Variable]) -> Variable {
         let key = |&unknown: &Variable| {
@@ -183,12 +203,13 @@ impl Integers {
         self.depth = depth;
     }
 
+    /// Now and then looks at the equations of a partial assignment. Where the simplex refutes most
+    /// branches, no full assignment may come up for a long time.
     #[inline]
     pub fn scout(&mut self, simplex: &mut Simplex, atoms: &Atoms, proof: &mut Proof) {
         if self.conflicts >= self.next_scout
             && simplex.bounds.now() >= self.depth
             && simplex.is_solved()
-            && crate::tune(12, 1) == 1
         {
             let mut findings = self.survey.scout(simplex, &fractional(simplex));
             let mut is_new =

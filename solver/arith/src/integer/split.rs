@@ -1,8 +1,9 @@
 //! Case splits on integer combinations. They need no proof: the checker tightens both literals.
 
+use super::lattice::combine;
 use crate::atoms::Side;
 use crate::simplex::Simplex;
-use crate::variables::Sum;
+use crate::variables::{Sum, Variable};
 use probant_format::{Term, Terms};
 use probant_number::Rational;
 
@@ -26,6 +27,22 @@ impl Split {
             _ => value.real.round() > floor,
         };
         Split { direction, floor, first: if goes_up { Side::Upper } else { Side::Lower } }
+    }
+
+    /// The split on a fractional unknown less the whole parts of its row. Where the row has whole
+    /// rates for unbounded variables, splits on the unknown itself would only push it along them.
+    pub fn on_remainder(simplex: &Simplex, unknown: Variable) -> Split {
+        let row = simplex.tableau.row(unknown);
+        let whole_part = |position: usize| {
+            let holder = simplex.holder(row.slot(position));
+            let is_whole =
+                simplex.variables.is_integer(holder) && simplex.stored(holder).is_integer();
+            (is_whole && !simplex.bounds.is_fixed(holder))
+                .then(|| (-row.coefficient(position).round(), simplex.variables.sum(holder)))
+        };
+        let own = (Rational::ONE, simplex.variables.sum(unknown));
+        let direction = combine((0..row.len()).filter_map(whole_part).chain([own]));
+        Split::at_solution(simplex, direction)
     }
 
     /// The two splits that fix `direction` at the solution's value, which is whole.

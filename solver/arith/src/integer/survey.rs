@@ -21,6 +21,10 @@ const RADII: [f64; 3] = [1e3, 1e5, 1e7];
 const UNBOUNDED: f64 = 0.01;
 const REDUCTION_TICKS: u64 = 20_000_000;
 const FREE_TICKS: u64 = 2_000_000;
+/// The pause between surveys grows by so many checks with each survey, and with each in a row
+/// that finds nothing.
+const CHECKS_PER_SURVEY: u64 = 4;
+const CHECKS_PER_FAILURE: u64 = 2;
 
 /// What excludes a solution.
 #[derive(Default)]
@@ -41,6 +45,9 @@ pub struct Survey {
     directions: Vec<Sum>,
     /// The check at which the next survey is due even if the directions still serve.
     next_check: u64,
+    /// Surveys in a row that found nothing, and the check before which there is no other.
+    failures: u64,
+    resting_until: u64,
     count: u64,
     ticks: u64,
     equation_conflicts: u64,
@@ -102,8 +109,8 @@ impl Survey {
     pub fn is_due(&self, simplex: &Simplex, checks: u64, lacks_direction: bool) -> bool {
         let allowance = FREE_TICKS + simplex.tableau.ticks + 2000 * checks;
         self.ticks <= allowance
+            && checks >= self.resting_until
             && (lacks_direction || checks >= self.next_check)
-            && crate::tune(7, 1) == 1
     }
 
     /// Makes whole the components of `open` up to the first for which that fails, and returns the
@@ -112,10 +119,11 @@ impl Survey {
         &mut self,
         simplex: &mut Simplex,
         open: &[Variable],
+        checks: u64,
         random: &mut fastrand::Rng,
     ) -> Findings {
         self.count += 1;
-        self.next_check += self.count * crate::tune(8, 4) as u64;
+        self.next_check += self.count * CHECKS_PER_SURVEY;
         let mut seen = vec![false; simplex.variables.count()];
         let (mut steps, mut splits) = (Steps::new(), Findings::default());
         for &unknown in open {
@@ -132,6 +140,9 @@ impl Survey {
             }
         }
         simplex.jump(&steps);
+        let is_fruitless = steps.is_empty() && splits.splits.is_empty() && splits.gaps.is_empty();
+        self.failures = if is_fruitless { self.failures + 1 } else { 0 };
+        self.resting_until = checks + self.failures * CHECKS_PER_FAILURE;
         splits
     }
 
@@ -149,22 +160,6 @@ impl Survey {
         })?;
         let outcome = self.explore(simplex, component, &mut lattice, random);
         self.ticks += lattice.ticks;
-        if crate::tune(15, 0) == 1 {
-            eprintln!(
-                "survey n={} m={} d={} ticks={} {:?}",
-                component.unknowns.len(),
-                component.slacks.len(),
-                lattice.coordinates.len(),
-                self.ticks,
-                outcome.as_ref().map(|_| ()).map_err(|f| (
-                    f.gaps.len(),
-                    f.splits
-                        .iter()
-                        .map(|s| (s.direction.clone(), s.floor.clone()))
-                        .collect::<Vec<_>>()
-                ))
-            );
-        }
         outcome
     }
 
@@ -181,9 +176,7 @@ impl Survey {
         }
         let mut gaps = Gap::find(simplex, lattice);
         if gaps.iter().any(|gap| gap.is_entered(simplex)) {
-            if crate::tune(9, 1) == 1 {
-                gaps.retain(|gap| gap.is_entered(simplex));
-            }
+            gaps.retain(|gap| gap.is_entered(simplex));
             return Err(Findings {
                 splits: Vec::new(),
                 gaps: self.reduce(simplex, component, gaps),
@@ -206,7 +199,8 @@ impl Survey {
         Err(self.known_direction(simplex).into())
     }
 
-    /// Works from the shape of the solution set, unless floating point fails on it.
+    /// Works from the shape of the solution set, unless floating point fails on it or finds no
+    /// bounded direction.
     fn measure(
         &mut self,
         simplex: &Simplex,
@@ -232,6 +226,9 @@ impl Survey {
         let mut ranked: Vec<(f64, &Sum)> = widths.into_iter().zip(&lattice.coordinates).collect();
         ranked.retain(|&(width, _)| width < UNBOUNDED * radius);
         ranked.sort_by(|left, right| left.0.total_cmp(&right.0));
+        if ranked.is_empty() {
+            return None;
+        }
         self.directions = ranked.into_iter().map(|(_, coordinate)| coordinate.clone()).collect();
         let mut splits = self.known_direction(simplex);
         if splits.is_empty() {

@@ -26,7 +26,7 @@ pub enum Rule {
 impl Rule {
     #[inline]
     pub fn at(step: usize, variables: usize) -> Rule {
-        if step < crate::tune(10, QUICK_STEPS as i64) as usize {
+        if step < QUICK_STEPS {
             Rule::Quick
         } else if step < GREEDY_STEPS + 2 * variables {
             Rule::Steepest

@@ -12,6 +12,10 @@ use probant_base::{Implied, Search};
 use probant_number::{Delta, Rational};
 use smallvec::SmallVec;
 
+/// The effort that propagation is granted at the start, and for each use that a conflict makes of it.
+const FREE_TICKS: u64 = 100_000;
+const TICKS_PER_EXPLANATION: u64 = 1000;
+
 static MINUS_ONE: Rational = Rational::MINUS_ONE;
 
 /// An equation, read with every term at its bound on one side.
@@ -69,8 +73,8 @@ impl Propagator {
     #[inline]
     pub fn is_worthwhile(&self, simplex: &Simplex) -> bool {
         self.ticks
-            <= 100_000
-                + crate::tune(2, 1000) as u64 * self.explanations
+            <= FREE_TICKS
+                + TICKS_PER_EXPLANATION * self.explanations
                 + simplex.tableau.ticks / 8
                 + simplex.bounds.pushed
     }

@@ -12,6 +12,11 @@ use probant_number::Delta;
 
 /// The effort between two looks at the stop signal.
 const TICKS_PER_POLL: u64 = 1 << 18;
+/// In a row of this length, variables go from bound to bound before one of them enters the basis.
+const FLIP_LENGTH: usize = 32;
+/// A row of this length would fill the tableau, so its first repair in a search does without a
+/// pivot if the variable that moves stays within its bounds.
+const SHIFT_LENGTH: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
@@ -60,12 +65,10 @@ impl Simplex {
         if rule != Rule::Bland
             && self.room(position, !side).is_some_and(|it| side.exceeds(&it, &gap))
         {
-            if crate::tune(14, 1) == 1
-                && self.excess(variable, side).is_some_and(|excess| excess.signum() > 0)
-            {
+            if self.excess(variable, side).is_some_and(|excess| excess.signum() > 0) {
                 return false;
             }
-            if self.row.len() as i64 >= crate::tune(13, 32) {
+            if self.row.len() >= FLIP_LENGTH {
                 let Some(last) = self.flip(!side, &mut gap) else { return false };
                 position = last;
             }
@@ -75,7 +78,7 @@ impl Simplex {
         let holder = self.holder(slot);
         let last_run = std::mem::replace(&mut self.states[variable.index()].repaired_in, self.runs);
         if last_run != self.runs
-            && self.row.len() as i64 >= crate::tune(0, 64)
+            && self.row.len() >= SHIFT_LENGTH
             && (!self.variables.is_integer(holder) || self.stored(holder).is_integer())
             && self.bounds.violated(holder, self.stored(holder)).is_none()
         {
