@@ -29,6 +29,8 @@ impl Pair {
 pub(crate) struct Atoms {
     /// By literal.
     pub edges: Vec<Edge>,
+    /// By literal: the position of its pair.
+    pub pair_of: Vec<u32>,
     /// By variable: the Farkas multiplier that gives the atom's unknowns the coefficients ±1.
     pub multipliers: Vec<Number>,
     /// The weak literal of each atom, oldest first.
@@ -45,6 +47,7 @@ impl Default for Atoms {
     fn default() -> Atoms {
         Atoms {
             edges: Vec::new(),
+            pair_of: Vec::new(),
             multipliers: Vec::new(),
             literals: Vec::new(),
             pairs: Vec::new(),
@@ -93,6 +96,7 @@ impl Atoms {
         if self.multipliers.len() <= variable {
             self.multipliers.resize(variable + 1, Number::Integer(1));
             self.edges.resize(2 * variable + 2, Edge::UNUSED);
+            self.pair_of.resize(2 * variable + 2, 0);
         }
         self.multipliers[variable] = multiplier;
         self.literals.push(edge.lit);
@@ -100,6 +104,7 @@ impl Atoms {
         let position = self.pair(edge.from, edge.to);
         for (edge, position) in [(edge, position), (edge.negated(), position ^ 1)] {
             self.edges[edge.lit.index()] = edge;
+            self.pair_of[edge.lit.index()] = position;
             let literals = &mut self.pairs[position as usize].literals;
             let place = literals.partition_point(|&(weight, _)| weight <= edge.weight);
             literals.insert(place, (edge.weight, edge.lit));

@@ -124,13 +124,24 @@ impl Side {
 pub(crate) struct Sparse {
     forward: Side,
     backward: Side,
-    ends: Vec<(Vertex, Vertex)>,
+    /// By pair: the least weight of its edges.
+    lightest: Vec<i64>,
+    added: Vec<Added>,
+}
+
+/// What it takes to remove an edge.
+struct Added {
+    from: Vertex,
+    to: Vertex,
+    pair: u32,
+    /// The pair's least weight before.
+    lightest: i64,
 }
 
 impl Sparse {
     pub fn new(vertices: usize) -> Sparse {
-        let mut sparse =
-            Sparse { forward: Side::new(1), backward: Side::new(-1), ends: Vec::new() };
+        let (forward, backward) = (Side::new(1), Side::new(-1));
+        let mut sparse = Sparse { forward, backward, lightest: Vec::new(), added: Vec::new() };
         sparse.grow(vertices);
         sparse
     }
@@ -140,16 +151,28 @@ impl Sparse {
         self.backward.grow(vertices);
     }
 
+    /// Whether an edge between the same vertices makes `edge` redundant.
+    #[inline]
+    pub fn has_as_tight(&self, edge: &Edge, atoms: &Atoms) -> bool {
+        let lightest = self.lightest.get(atoms.pair_of[edge.lit.index()] as usize);
+        lightest.is_some_and(|&weight| weight <= edge.weight)
+    }
+
     /// Adds an edge that the potential satisfies.
-    pub fn add(&mut self, Edge { from, to, weight, lit }: Edge) {
+    pub fn add(&mut self, Edge { from, to, weight, lit }: Edge, atoms: &Atoms) {
         self.forward.arcs[from.index()].push(Arc { end: to, lit, weight });
         self.backward.arcs[to.index()].push(Arc { end: from, lit, weight });
-        self.ends.push((from, to));
+        self.lightest.resize(atoms.pairs.len(), UNREACHED);
+        let pair = atoms.pair_of[lit.index()];
+        let lightest = self.lightest[pair as usize];
+        self.lightest[pair as usize] = lightest.min(weight);
+        self.added.push(Added { from, to, pair, lightest });
     }
 
     /// Keeps the oldest `count` edges.
     pub fn truncate(&mut self, count: usize) {
-        for (from, to) in self.ends.drain(count..) {
+        for Added { from, to, pair, lightest } in self.added.drain(count..).rev() {
+            self.lightest[pair as usize] = lightest;
             self.forward.arcs[from.index()].pop();
             self.backward.arcs[to.index()].pop();
         }
@@ -189,7 +212,7 @@ impl Sparse {
         }
     }
 
-    /// Implies the literals that follow from short walks through `edge`.
+    /// Implies the literals that follow from short walks through `edge`. Returns the effort.
     pub fn propagate(
         &mut self,
         edge: &Edge,
@@ -197,10 +220,11 @@ impl Sparse {
         atoms: &Atoms,
         implications: &mut Implications,
         search: &mut Search<'_>,
-    ) {
+    ) -> u64 {
         self.forward.explore((edge.to, None), LONGEST, PROPAGATION_BUDGET, potential);
         self.backward.explore((edge.from, None), LONGEST, PROPAGATION_BUDGET, potential);
         let Sparse { forward, backward, .. } = &*self;
+        let mut ticks = 2 * (forward.reached.len() + backward.reached.len());
         let through = edge.slack(potential);
         for &source in &backward.reached {
             let approach = backward.distances[source.index()] + through - potential[source.index()];
@@ -219,6 +243,7 @@ impl Sparse {
                 }
             };
             let neighbours = &atoms.neighbours[source.index()];
+            ticks += neighbours.len().min(8 * forward.reached.len()) / 4;
             if neighbours.len() <= 8 * forward.reached.len() {
                 for &(target, position) in neighbours {
                     if forward.distances[target.index()] != UNREACHED {
@@ -233,5 +258,6 @@ impl Sparse {
                 }
             }
         }
+        ticks as u64
     }
 }

@@ -15,6 +15,16 @@ use probant_number::Rational;
 
 /// The most vertices for which all distances are kept.
 const MOST_DENSE_VERTICES: usize = 512;
+/// If after so many backtracks fewer than one in `RARE_CONFLICTS` came from a negative cycle, the
+/// difficulty lies elsewhere, and all distances are worth keeping only for a small graph.
+const TRIAL_BACKTRACKS: u64 = 100;
+const RARE_CONFLICTS: u64 = 5;
+const FEW_VERTICES: usize = 128;
+/// The effort that the sparse graph may spend on propagation: at the start, for each use that a
+/// conflict makes of it, and for each edge.
+const FREE_TICKS: u64 = 50_000;
+const TICKS_PER_EXPLANATION: u64 = 50;
+const TICKS_PER_EDGE: u64 = 4;
 /// How many times the resolution of the reals grows when the vertices outnumber it.
 const RESOLUTION_STEP: i64 = 1000;
 
@@ -68,6 +78,9 @@ pub struct Difference {
     /// How many atoms have been compared with the distances at level 0.
     swept: usize,
     eraser: LoopEraser,
+    /// The effort that the sparse graph has spent on propagation.
+    ticks: u64,
+    backtracks: u64,
     edges_added: u64,
     conflicts: u64,
     explanations: u64,
@@ -92,6 +105,8 @@ impl Difference {
             levels: Vec::new(),
             swept: 0,
             eraser: LoopEraser::default(),
+            ticks: 0,
+            backtracks: 0,
             edges_added: 0,
             conflicts: 0,
             explanations: 0,
@@ -207,7 +222,7 @@ impl Difference {
             Graph::Dense(dense)
         } else {
             let mut sparse = Box::new(Sparse::new(vertices));
-            self.asserted_edges().for_each(|edge| sparse.add(edge));
+            self.asserted_edges().for_each(|edge| sparse.add(edge, &self.atoms));
             Graph::Sparse(sparse)
         };
     }
@@ -236,10 +251,15 @@ impl Difference {
                 return Err(dense.explain(&edge.negated(), dense.time()));
             }
             Graph::Dense(dense) => dense.assert(edge, potential, atoms, implications, search),
+            Graph::Sparse(sparse) if sparse.has_as_tight(&edge, atoms) => return Ok(()),
             Graph::Sparse(sparse) => {
                 sparse.repair(&edge, potential)?;
-                sparse.add(edge);
-                sparse.propagate(&edge, potential, atoms, implications, search);
+                sparse.add(edge, atoms);
+                let earned =
+                    TICKS_PER_EXPLANATION * self.explanations + TICKS_PER_EDGE * self.edges_added;
+                if self.ticks <= FREE_TICKS + earned {
+                    self.ticks += sparse.propagate(&edge, potential, atoms, implications, search);
+                }
             }
             Graph::Unbuilt => unreachable!("propagation builds the graph first"),
         }
@@ -285,10 +305,18 @@ impl Theory for Difference {
         self.levels.truncate(level as usize);
         self.asserted.truncate(asserted);
         self.implications.truncate(implied);
+        self.backtracks += 1;
         match &mut self.graph {
             Graph::Dense(dense) => dense.truncate(asserted),
             Graph::Sparse(sparse) => sparse.truncate(asserted),
             Graph::Unbuilt => {}
+        }
+        if self.backtracks == TRIAL_BACKTRACKS && self.conflicts * RARE_CONFLICTS < self.backtracks
+        {
+            self.most_dense_vertices = self.most_dense_vertices.min(FEW_VERTICES);
+            if self.atoms.vertex_count() > self.most_dense_vertices {
+                self.drop_graph();
+            }
         }
     }
 
