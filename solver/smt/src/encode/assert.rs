@@ -44,6 +44,9 @@ impl Encoder {
     /// Makes each fact hold, or hold whenever `guard` does. With a guard, a fact's proof is that
     /// of the clause `¬guard ∨ fact`.
     pub fn assert(&mut self, proof: &mut Proof, mut facts: Vec<Fact>, guard: Option<Lit>) {
+        if guard.is_none() {
+            facts.extend(super::ranges::bounds(proof, &facts));
+        }
         for fact in &facts {
             self.uses.count(&proof.terms, fact.term);
             if guard.is_none() {

@@ -7,17 +7,27 @@ use probant_base::{Build, Lemma, Lit, Proof};
 use probant_format::definition::MAX_DISTINCT;
 use probant_format::{ClauseId, Number, Op, Rule, Sort, SortKind, Term, Terms};
 
+/// A `distinct` of more numbers goes to the theory of functions, which splits only on the pairs
+/// that a model makes equal.
+const MOST_UNFOLDED: usize = 200;
+
 impl Encoder {
     /// Gives `term` a variable, or returns what it is equivalent to.
     pub(super) fn atom(&mut self, proof: &mut Proof, term: Term) -> Option<Equivalence> {
         let terms = &proof.terms;
         let Some(&first) = terms.args(term).first() else {
-            self.clauses.fresh(term);
+            let lit = self.clauses.fresh(term);
+            // Most stand for a choice among many, or switch a constraint on.
+            self.clauses.engine.set_phase(!lit);
             self.propositions.push(term);
             return None;
         };
         let op = terms.op(term);
-        if matches!(op, Op::Apply(_) | Op::Select) || is_opaque(terms, terms.sort(first)) {
+        let is_wide = op == Op::Distinct
+            && terms.args(term).len() > MOST_UNFOLDED
+            && terms.sort(first).is_arithmetic();
+        if matches!(op, Op::Apply(_) | Op::Select) || is_wide || is_opaque(terms, terms.sort(first))
+        {
             if op == Op::Distinct {
                 self.open_distincts.push(term);
             }

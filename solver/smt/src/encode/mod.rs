@@ -14,6 +14,7 @@ mod definitions;
 mod gates;
 mod lift;
 mod polarity;
+mod ranges;
 mod requests;
 mod uses;
 
