@@ -15,9 +15,11 @@ mod forgery;
 #[cfg(target_os = "linux")]
 mod hostile;
 mod inspect;
+mod integers;
 #[cfg(unix)]
 mod interruptions;
 mod library;
 mod methods;
 mod random_scripts;
+mod reals;
 mod scripts;
