@@ -28,6 +28,13 @@ impl Key {
         let flip = a.is_negated();
         (Key([condition.var().positive(), a.negated_if(flip), b.negated_if(flip)]), flip)
     }
+
+    /// No other key starts with a negated variable.
+    pub fn majority(mut inputs: [Lit; 3]) -> (Key, bool) {
+        inputs.sort_unstable();
+        let flip = !inputs[0].is_negated();
+        (Key(inputs.map(|input| input.negated_if(flip))), flip)
+    }
 }
 
 #[derive(Default)]
@@ -40,10 +47,13 @@ pub(super) struct Gates {
 }
 
 /// The inputs of a gate that are aliases, each with the way to its representative.
-type Bridges = [Option<(Term, Equivalence)>; 3];
+pub(super) type Bridges = [Option<(Term, Equivalence)>; 3];
 
 impl Encoder {
     pub(super) fn small_gate(&mut self, proof: &mut Proof, term: Term) -> Option<Equivalence> {
+        if let Some(carry) = self.as_carry(&proof.terms, term) {
+            return self.carry(proof, carry);
+        }
         let args = proof.terms.args(term);
         if Encoder::postpone(&mut self.tasks, &self.clauses, term, args) {
             return None;
@@ -54,11 +64,17 @@ impl Encoder {
             _ => Key::ite(lit(0), lit(1), lit(2)),
         };
         if let Some(to) = self.degenerate(proof, term) {
-            return Some(by_gates(proof, term, to, [self.bridges(proof, term), [None; 3]]));
+            return Some(by_gates(
+                proof,
+                term,
+                to,
+                [self.bridges(proof.terms.args(term)), [None; 3]],
+                None,
+            ));
         }
         if let Some(&twin) = self.gates.known.get(&key) {
-            let bridges = [self.bridges(proof, term), self.bridges(proof, twin)];
-            return Some(by_gates(proof, term, twin.negated_if(negated), bridges));
+            let bridges = [term, twin].map(|gate| self.bridges(proof.terms.args(gate)));
+            return Some(by_gates(proof, term, twin.negated_if(negated), bridges, None));
         }
         self.gates.known.insert(key, term.negated_if(negated));
         let lit = self.clauses.fresh(term);
@@ -105,8 +121,7 @@ impl Encoder {
         }
     }
 
-    fn bridges(&self, proof: &Proof, gate: Term) -> Bridges {
-        let args = proof.terms.args(gate);
+    pub(super) fn bridges(&self, args: &[Term]) -> Bridges {
         [0, 1, 2].map(|at| args.get(at).and_then(|&arg| Some((arg, self.clauses.bridge(arg)?))))
     }
 }
@@ -120,13 +135,23 @@ pub(super) fn cases(args: &[Term]) -> [[Term; 2]; 4] {
     }
 }
 
-/// `term` is equivalent to `to` by their definitions and the bridges of their inputs.
-fn by_gates(proof: &mut Proof, term: Term, to: Term, bridges: [Bridges; 2]) -> Equivalence {
+/// `term` is equivalent to `to` by their definitions, those of their `inner` gates, and the
+/// bridges of their inputs.
+pub(super) fn by_gates(
+    proof: &mut Proof,
+    term: Term,
+    to: Term,
+    bridges: [Bridges; 2],
+    inner: Option<[Term; 2]>,
+) -> Equivalence {
     Equivalence::by(proof, term, to, move |proof, goal| {
         let mut premises = Vec::new();
         for &(input, bridge) in bridges.iter().flatten().flatten() {
             premises.push(Lemma { clause: vec![!input, bridge.to], id: bridge.forward });
             premises.push(Lemma { clause: vec![input, !bridge.to], id: bridge.backward });
+        }
+        if let Some([ours, theirs]) = inner {
+            return proof.by_cases(&goal, &premises, &[term, to, ours, theirs]);
         }
         // A representative may be a huge conjunction, whose definition is not needed.
         let small = proof.terms.args(to).len() <= 3;

@@ -7,6 +7,7 @@
 mod assert;
 mod atoms;
 mod binary;
+mod carries;
 mod cases;
 mod clauses;
 mod conjunction;
