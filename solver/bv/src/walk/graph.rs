@@ -8,8 +8,8 @@ use dashu_int::UBig;
 use probant_format::{Op, Sort, SortKind, Symbol, Term, Terms};
 use rustc_hash::FxHashMap;
 
-/// Wider words, and longer lists of distinct ones, are left to bit-blasting.
-const MAX_WIDTH: u32 = 1 << 12;
+/// Wider products and quotients, and longer lists of distinct words, are left to bit-blasting.
+const MAX_FACTOR_WIDTH: u32 = 1 << 12;
 const MAX_DISTINCT: usize = 32;
 /// The lemmas about a read or a write take about this many gates for each bit of its index.
 const GATES_PER_ENTRY: u64 = 8;
@@ -105,7 +105,7 @@ impl Graph {
 /// The width of a Boolean or a word, and 0 for an array from one of those to another.
 pub(super) fn width_of(terms: &Terms, sort: Sort) -> Option<u32> {
     let scalar = |sort: Sort| match *terms.kind(sort) {
-        SortKind::BitVec(width) => (width <= MAX_WIDTH).then_some(width),
+        SortKind::BitVec(width) => Some(width),
         _ => (sort == Sort::BOOL).then_some(1),
     };
     match terms.array_parts(sort) {
@@ -159,6 +159,7 @@ impl Builder<'_> {
             Op::BvOr => Operation::Or,
             Op::BvXor => Operation::Xor,
             Op::BvAdd => Operation::Add,
+            Op::BvMul | Op::BvUdiv | Op::BvUrem if width > MAX_FACTOR_WIDTH => return None,
             Op::BvMul => Operation::Mul,
             Op::BvUdiv => Operation::Div,
             Op::BvUrem => Operation::Rem,

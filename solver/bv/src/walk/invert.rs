@@ -8,6 +8,7 @@ use crate::word::{inverse, opposite, truncated};
 use dashu_base::BitTest;
 use dashu_int::UBig;
 use fastrand::Rng;
+use smallvec::{SmallVec, smallvec};
 
 /// One input of an operation, and what surrounds it.
 pub(super) struct Input<'a> {
@@ -21,8 +22,9 @@ pub(super) struct Input<'a> {
 /// A number of at most `bits` bits whose length is uniform, so that small ones are common.
 pub(super) fn random_word(random: &mut Rng, bits: usize) -> UBig {
     let length = random.usize(0..=bits);
-    let limbs = (0..length.div_ceil(64)).fold(UBig::ZERO, |word, _| word << 64 | random.u64(..));
-    truncated(limbs, length as u32)
+    let mut bytes: SmallVec<[u8; 32]> = smallvec![0; length.div_ceil(8)];
+    random.fill(&mut bytes);
+    truncated(UBig::from_le_bytes(&bytes), length as u32)
 }
 
 /// A number from 0 to `most`, often at or near 0.

@@ -112,7 +112,7 @@ impl<'a> State<'a> {
 
     fn evaluate(&mut self, id: NodeId) -> UBig {
         let node = &self.graph.nodes[id];
-        self.work += 1 + u64::from(node.range.width / 128);
+        self.work += 1 + u64::from(node.range.width.max(self.widths(id).input) / 128);
         match node.kind {
             Kind::Operation(operation) => {
                 let [a, b] = [0, 1].map(|side| &self.values[node.inputs[side]]);
