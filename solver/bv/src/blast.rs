@@ -15,7 +15,7 @@ use dashu_int::UBig;
 use probant_base::{Build, Lemma, Proof, Requests, Rewrite, Stats};
 use probant_check::evaluate::fold;
 use probant_format::{ClauseId, Function, Model, Op, Rule, Table, Term, Terms, circuit};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 /// The value of a positive Boolean term in the current assignment, if it has a literal.
@@ -23,6 +23,8 @@ pub type Assignment<'a> = &'a dyn Fn(Term) -> Option<bool>;
 
 /// A multiplier or divider waits if it has this many cells, as one of 64 by 32 bits does.
 const LAZY_CELLS: usize = 2048;
+/// Only these low bits of an index are scattered, since bounds often hold the others.
+const SCATTERED_BITS: usize = 16;
 
 #[derive(Clone)]
 struct Word {
@@ -45,6 +47,7 @@ pub struct Blaster {
     /// The declared constants among the leaves.
     unknowns: Vec<Term>,
     postponed: Vec<Postponed>,
+    scattered: FxHashSet<Term>,
 }
 
 impl Blaster {
@@ -69,6 +72,27 @@ impl Blaster {
         self.blast(proof, term, requests);
         let open = self.words[&term].bits.iter().filter(|bit| bit.positive() != Term::TRUE);
         requests.splits.extend(open.map(|&bit| !bit));
+    }
+
+    /// Values to try first for the declared words beneath `indices`, so that few indices coincide.
+    /// Left alone, all would start equal, and every pair of them could cost a lemma.
+    pub fn scatter(&mut self, terms: &Terms, mut indices: Vec<Term>) -> Vec<Term> {
+        let mut phases = Vec::new();
+        while let Some(term) = indices.pop() {
+            let Some(word) = self.words.get(&term).filter(|_| self.scattered.insert(term)) else {
+                continue;
+            };
+            match (terms.op(term), terms.args(term)) {
+                (Op::Apply(_), []) => {
+                    let mut random = fastrand::Rng::with_seed(self.scattered.len() as u64);
+                    let low = word.bits.iter().take(SCATTERED_BITS);
+                    phases.extend(low.map(|bit| bit.negated_if(random.bool())));
+                }
+                (Op::Apply(_) | Op::Select | Op::Diff, _) => {}
+                (_, args) => indices.extend(args),
+            }
+        }
+        phases
     }
 
     /// Requests the circuits that the assignment disagrees with, or says why it gives up.
@@ -112,15 +136,18 @@ impl Blaster {
 
     /// Bits without a literal count as false.
     fn constant(&self, terms: &mut Terms, value: Assignment<'_>, term: Term) -> Term {
-        let bits = &self.words[&term].bits;
-        let mut number = UBig::ZERO;
-        for (position, &bit) in bits.iter().enumerate().rev() {
-            let positive = bit.positive() == Term::TRUE || value(bit.positive()) == Some(true);
-            if positive != bit.is_negated() {
-                number.set_bit(position);
-            }
+        if terms.is_constant(term) {
+            return term;
         }
-        constant(terms, bits.len() as u32, number)
+        let bits = &self.words[&term].bits;
+        let is_set = |&bit: &Term| {
+            (bit.positive() == Term::TRUE || value(bit.positive()) == Some(true))
+                != bit.is_negated()
+        };
+        let byte =
+            |bits: &[Term]| bits.iter().rfold(0, |byte, bit| byte << 1 | u8::from(is_set(bit)));
+        let bytes: SmallVec<[u8; 32]> = bits.chunks(8).map(byte).collect();
+        constant(terms, bits.len() as u32, UBig::from_le_bytes(&bytes))
     }
 
     /// Ties the bits that have literals to the circuit, unless they have the right values anyway.

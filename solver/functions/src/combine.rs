@@ -9,7 +9,7 @@ use crate::graph::{Graph, Node};
 use crate::nodes::Nodes;
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
-use probant_base::Build;
+use probant_base::{Build, Lemma};
 use probant_format::{Op, Sort, SortKind, Term, Terms};
 use rustc_hash::{FxHashMap, FxHasher};
 use std::hash::{Hash, Hasher};
@@ -112,6 +112,20 @@ impl<'a> Valuation<'a> {
             for node in arguments.filter(|node| self.values[node.index()] != UNKNOWN) {
                 let earlier = holders.insert(self.values[node.index()], node);
                 splits.extend(earlier.map(|earlier| [term(earlier), term(node)]));
+            }
+        }
+    }
+
+    /// Finds the arrays in different classes that `lemmas` take to be equal. As indices they have
+    /// one value, which only a witness of their difference can change.
+    pub fn check_premises(&self, terms: &Terms, lemmas: &[Lemma], pairs: &mut Vec<[Term; 2]>) {
+        for &premise in lemmas.iter().flat_map(|lemma| &lemma.clause).filter(|it| it.is_negated()) {
+            if let (Op::Eq, &[left, right]) = (terms.op(premise), terms.args(premise))
+                && terms.array_parts(terms.sort(left)).is_some()
+                && [left, right].iter().all(|&side| self.nodes.get(side).is_some())
+                && self.root(left) != self.root(right)
+            {
+                pairs.push([left, right]);
             }
         }
     }

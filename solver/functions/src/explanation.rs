@@ -46,7 +46,7 @@ impl Reasons {
     }
 
     /// The explainer's congruences between whole terms, each after those that it rests on.
-    fn pairs(&mut self, nodes: &Nodes) -> Vec<(Term, Term)> {
+    pub fn pairs(&mut self, nodes: &Nodes) -> Vec<(Term, Term)> {
         self.explainer.congruences.sort_unstable_by_key(|&(time, ..)| time);
         let whole = |&(_, left, right): &(u32, Node, Node)| nodes.term(left).zip(nodes.term(right));
         self.explainer.congruences.iter().filter_map(whole).collect()

@@ -14,6 +14,7 @@ mod explanation;
 mod graph;
 mod model;
 mod nodes;
+mod recurring;
 mod shortcuts;
 mod symmetry;
 
@@ -26,21 +27,25 @@ use explanation::Reasons;
 use graph::{Graph, Node};
 use nodes::Nodes;
 use probant_base::{
-    Conflict, Implied, Lit, Options, Proof, Requests, Rewrite, Search, Stats, Theory,
+    Conflict, Implied, Lemma, Lit, Options, Proof, Requests, Rewrite, Search, Stats, Theory,
 };
 use probant_format::{ClauseId, Model, Op, Rule, Term};
-use rustc_hash::FxHashSet;
+use recurring::Recurring;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use shortcuts::Shortcuts;
+use std::hash::BuildHasher;
 
 pub struct Functions {
     graph: Graph,
     nodes: Nodes,
     reasons: Reasons,
     shortcuts: Shortcuts,
+    recurring: Recurring,
     tables: Tables,
     /// The array equalities whose extensionality lemma has been requested.
     witnessed: FxHashSet<Term>,
-    array_lemmas: u64,
+    /// A hash of each lemma about reads.
+    array_lemmas: FxHashSet<u64>,
     rounds: u64,
     conflicts: u64,
     splits: u64,
@@ -53,9 +58,10 @@ impl Functions {
             nodes: Nodes::new(),
             reasons: Reasons::default(),
             shortcuts: Shortcuts::default(),
+            recurring: Recurring::default(),
             tables: Tables::default(),
             witnessed: FxHashSet::default(),
-            array_lemmas: 0,
+            array_lemmas: FxHashSet::default(),
             rounds: 0,
             conflicts: 0,
             splits: 0,
@@ -68,7 +74,8 @@ impl Functions {
         stats.add("shared-equalities", self.splits);
         stats.add("combination-rounds", self.rounds);
         stats.add("ackermann-lemmas", self.shortcuts.count);
-        stats.add("array-lemmas", self.array_lemmas);
+        stats.add("kept-conflicts", self.recurring.count());
+        stats.add("array-lemmas", self.array_lemmas.len() as u64);
         stats.add("array-witnesses", self.witnessed.len() as u64);
     }
 
@@ -127,9 +134,15 @@ impl Functions {
         &self.nodes.shared
     }
 
+    /// The words that have become indices of arrays since the last call.
+    pub fn take_word_indices(&mut self) -> Vec<Term> {
+        std::mem::take(&mut self.nodes.word_indices)
+    }
+
     /// Hands over the lemmas that are waiting.
     pub fn flush(&mut self, proof: &mut Proof, requests: &mut Requests) {
         self.shortcuts.flush(proof, &self.nodes, &mut requests.lemmas);
+        self.recurring.flush(proof, &mut requests.lemmas);
     }
 
     /// Checks a full assignment against `values`, a constant for each shared term. It is
@@ -153,8 +166,14 @@ impl Functions {
             let mut arrays = Arrays::default();
             let lemmas = arrays.check(proof, &valuation, &mut self.reasons, &mut self.tables)?;
             if !lemmas.is_empty() {
-                self.array_lemmas += lemmas.len() as u64;
-                requests.lemmas.extend(lemmas);
+                valuation.check_premises(&proof.terms, &lemmas, &mut unwitnessed);
+                self.witness(proof, unwitnessed, requests);
+                let is_new =
+                    |lemma: &Lemma| self.array_lemmas.insert(FxBuildHasher.hash_one(&lemma.clause));
+                requests.lemmas.extend(lemmas.into_iter().filter(is_new));
+                if requests.is_empty() {
+                    return Err("incomplete: the model violates an earlier array lemma".into());
+                }
                 return Ok(());
             }
             valuation.add_arrays(&mut proof.terms, &mut arrays);
@@ -167,13 +186,18 @@ impl Functions {
         requests
             .splits
             .extend(splits.into_iter().map(|sides| self.nodes.equality(&mut proof.terms, sides)));
-        for sides in unwitnessed {
+        self.witness(proof, unwitnessed, requests);
+        Ok(())
+    }
+
+    /// Requests that each pair of arrays be equal or differ at some index.
+    fn witness(&mut self, proof: &mut Proof, pairs: Vec<[Term; 2]>, requests: &mut Requests) {
+        for sides in pairs {
             let equality = self.nodes.equality(&mut proof.terms, sides);
             if self.witnessed.insert(equality) {
                 requests.lemmas.push(proof.definition(equality, 0));
             }
         }
-        Ok(())
     }
 
     /// Adds tables for functions, arrays, constants of declared sorts and division by zero, after
@@ -190,7 +214,7 @@ impl Functions {
     }
 
     fn prove(&mut self, search: &mut Search<'_>) -> ClauseId {
-        self.shortcuts.note(&self.reasons.explainer, &self.nodes);
+        self.shortcuts.note(&self.reasons.explainer, &self.nodes, &search.proof.terms);
         self.reasons.prove(&self.nodes, search)
     }
 }
@@ -215,12 +239,17 @@ impl Theory for Functions {
         self.graph.propagate(assigned, search.values, search.implied).map_err(|violated| {
             self.conflicts += 1;
             self.reasons.explainer.conflict(&self.graph, violated);
-            Conflict(self.prove(search))
+            let id = self.prove(search);
+            if !self.reasons.explainer.congruences.is_empty() {
+                let describe = || (search.lemma_terms(), self.reasons.pairs(&self.nodes));
+                self.recurring.note(search.lemma, describe);
+            }
+            Conflict(id)
         })
     }
 
     fn has_requests(&self) -> bool {
-        self.shortcuts.are_due()
+        self.shortcuts.are_due() || self.recurring.are_due()
     }
 
     fn explain(&mut self, implied: Implied, search: &mut Search<'_>) -> ClauseId {

@@ -24,6 +24,8 @@ pub struct Nodes {
     pub applications: Vec<Term>,
     /// The terms of array sort.
     pub arrays: Vec<Term>,
+    /// The indices of reads and stores that are words, until they are taken.
+    pub word_indices: Vec<Term>,
 }
 
 impl Nodes {
@@ -37,11 +39,16 @@ impl Nodes {
             shared: Vec::new(),
             applications: Vec::new(),
             arrays: Vec::new(),
+            word_indices: Vec::new(),
         }
     }
 
     pub fn count(&self) -> usize {
         self.terms.len()
+    }
+
+    pub fn equality_count(&self) -> usize {
+        self.equalities.len()
     }
 
     #[inline]
@@ -143,6 +150,9 @@ impl Nodes {
     fn introduce(&mut self, graph: &mut Graph, terms: &Terms, term: Term, applied: bool) {
         let node = if applied {
             self.applications.push(term);
+            if let (Op::Select | Op::Store, &[_, index, ..]) = (terms.op(term), terms.args(term)) {
+                self.word_indices.extend(terms.width(index).map(|_| index));
+            }
             self.curry(graph, terms.op(term), terms.args(term))
         } else {
             graph.add_leaf(terms.is_constant(term))

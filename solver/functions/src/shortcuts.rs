@@ -7,14 +7,19 @@
 use crate::graph::{Explainer, Node};
 use crate::nodes::Nodes;
 use probant_base::{Lemma, Proof};
-use probant_format::{Rule, Sort, Term};
+use probant_format::{Rule, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 
 /// The uses after which an inference becomes a clause.
-const CONGRUENCE_USES: u32 = 8;
+const PREDICATE_USES: u32 = 4;
+const CONGRUENCE_USES: u32 = 12;
 const TRANSITIVITY_USES: u32 = 2;
 /// Counting stops once there are this many clauses.
-const MAX_LEMMAS: u64 = 2000;
+const MAX_LEMMAS: u64 = 4000;
+/// Each equality between two applications slows every later merge of their classes. So there may
+/// be this many, and one more for every few equalities that there are.
+const FREE_EQUALITIES: usize = 50;
+const ATOMS_PER_EQUALITY: usize = 6;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Inference {
@@ -27,6 +32,7 @@ enum Inference {
 pub struct Shortcuts {
     uses: FxHashMap<Inference, u32>,
     due: Vec<Inference>,
+    equalities: usize,
     pub count: u64,
 }
 
@@ -36,16 +42,18 @@ impl Shortcuts {
     }
 
     /// Counts the inferences of the latest explanation.
-    pub fn note(&mut self, explainer: &Explainer, nodes: &Nodes) {
+    pub fn note(&mut self, explainer: &Explainer, nodes: &Nodes, terms: &Terms) {
         if self.count >= MAX_LEMMAS {
             return;
         }
+        let allowance = FREE_EQUALITIES + nodes.equality_count() / ATOMS_PER_EQUALITY;
         for &(_, left, right) in &explainer.congruences {
-            if nodes.term(left).is_some() {
-                self.count_use(
-                    Inference::Congruence(left.min(right), left.max(right)),
-                    CONGRUENCE_USES,
-                );
+            let Some(term) = nodes.term(left) else { continue };
+            let inference = Inference::Congruence(left.min(right), left.max(right));
+            if terms.sort(term) == Sort::BOOL {
+                self.count_use(inference, PREDICATE_USES);
+            } else if self.equalities < allowance {
+                self.equalities += usize::from(self.count_use(inference, CONGRUENCE_USES));
             }
         }
         for &[from, middle, to] in &explainer.corners {
@@ -56,13 +64,15 @@ impl Shortcuts {
         }
     }
 
-    fn count_use(&mut self, inference: Inference, threshold: u32) {
+    /// Returns whether this use makes the inference due.
+    fn count_use(&mut self, inference: Inference, threshold: u32) -> bool {
         let uses = self.uses.entry(inference).or_default();
         *uses = uses.saturating_add(1);
         if *uses == threshold {
             self.count += 1;
             self.due.push(inference);
         }
+        *uses == threshold
     }
 
     pub fn flush(&mut self, proof: &mut Proof, nodes: &Nodes, lemmas: &mut Vec<Lemma>) {

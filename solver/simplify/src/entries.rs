@@ -26,7 +26,7 @@ impl Entries {
         facts.retain(|&fact| {
             let found = entry(&proof.terms, fact.term).filter(|&(it, _)| normalizer.is_free(it));
             if let Some((entry, value)) = found {
-                normalizer.bind(entry, proof.by_chain(entry, value, &[fact.id]));
+                normalizer.bind(entry, proof.by_fact(entry, value, fact.id));
                 self.facts.push((fact, entry));
             }
             found.is_none()

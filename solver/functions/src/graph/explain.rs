@@ -9,6 +9,8 @@ use probant_base::{Implied, Lit};
 
 /// Only nodes with at most this many equalities are searched for a short cut.
 const SHORT_CUT_USES: usize = 16;
+/// Transitivity is worth new atoms only on paths with this many edges.
+const LONG_PATH: usize = 8;
 
 pub(super) fn equality_token(index: u32) -> u32 {
     index << 1
@@ -35,7 +37,7 @@ pub struct Explainer {
     pub clause: Vec<Lit>,
     /// The congruences used, each after the time at which it was found.
     pub congruences: Vec<(u32, Node, Node)>,
-    /// The stretches of two equality atoms on paths that go on beyond them.
+    /// The stretches of two equality atoms on long paths.
     pub corners: Vec<[Node; 3]>,
     marks: Vec<Marks>,
     /// By literal.
@@ -157,7 +159,7 @@ impl Explainer {
                 }
             };
             let (from, to) = (self.path[position], self.path[end]);
-            if let Some(behind) = behind.filter(|_| is_atom && last > 3) {
+            if let Some(behind) = behind.filter(|_| is_atom && last >= LONG_PATH) {
                 self.corners.push([behind, from, to]);
             }
             (position, behind) = (end, is_atom.then_some(from));

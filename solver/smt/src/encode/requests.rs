@@ -59,6 +59,10 @@ impl Encoder {
                 break;
             }
         }
+        let indices = self.theories.functions.take_word_indices();
+        for bit in self.blaster.scatter(&proof.terms, indices) {
+            self.clauses.get(bit).into_iter().for_each(|lit| self.clauses.engine.set_phase(lit));
+        }
         added || self.variables() > variables || self.clauses.has_needed()
     }
 
