@@ -120,3 +120,15 @@ pub fn certified(script: &str, flags: &[&str]) -> Vec<String> {
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/library.md")]
 struct ExamplesOfTheLibraryPage;
+
+/// The count called `name` after a script whose first reply must be `answer`.
+pub fn statistic(script: &str, answer: &str, name: &str) -> u64 {
+    let sandbox = Sandbox::default();
+    sandbox.write("p.smt2", script);
+    let run = sandbox.probant(&["p.smt2", "--stats"]);
+    assert_eq!((run.code, run.lines()[0]), (Some(0), answer), "{run:?}");
+    let text = run.stdout + &run.stderr;
+    let mut words = text.split([' ', '\n', '(', ')']).filter(|word| !word.is_empty());
+    words.find(|word| word.strip_prefix(':') == Some(name)).expect("it is reported");
+    words.next().unwrap().parse().unwrap()
+}

@@ -1,7 +1,7 @@
 //! Bit-vectors end to end. The checker is the judge of most of these: every answer must be checked.
 
 use fastrand::Rng;
-use probant_tests::{Sandbox, certified};
+use probant_tests::{Sandbox, certified, statistic};
 use std::path::Path;
 
 const BINARY: [&str; 17] = [
@@ -192,6 +192,57 @@ fn certificates_of_identities_do_not_grow_with_the_width() {
 }
 
 #[test]
+fn division_by_zero_has_the_values_of_the_standard_at_every_width() {
+    let laws = "(assert (bvule y zero)) (assert (not (and
+        (= (bvudiv x y) (bvnot zero)) (= (bvurem x y) x) (= (bvsrem x y) x) (= (bvsmod x y) x)
+        (= (bvsdiv x y) (ite (bvslt x zero) (bvneg (bvnot zero)) (bvnot zero))))))";
+    for width in [1, 2, 3, 8, 33] {
+        let declare = |name| format!("(declare-const {name} (_ BitVec {width}))");
+        let zero = format!("(define-const zero (_ BitVec {width}) (_ bv0 {width}))");
+        let script = format!("{} {} {zero} {laws} (check-sat)", declare("x"), declare("y"));
+        assert_eq!(certified(&script, &[]), ["unsat"], "width {width}");
+    }
+}
+
+#[test]
+fn signed_and_overflow_operators_mean_what_wider_arithmetic_says() {
+    let preamble = "(define-fun s ((w W)) (_ BitVec 8) ((_ sign_extend 4) w))
+        (define-fun u ((w W)) (_ BitVec 8) ((_ zero_extend 4) w))";
+    let laws = [
+        "(= (bvuaddo x y) (distinct (u (bvadd x y)) (bvadd (u x) (u y))))",
+        "(= (bvsaddo x y) (distinct (s (bvadd x y)) (bvadd (s x) (s y))))",
+        "(= (bvusubo x y) (distinct (u (bvsub x y)) (bvsub (u x) (u y))))",
+        "(= (bvssubo x y) (distinct (s (bvsub x y)) (bvsub (s x) (s y))))",
+        "(= (bvumulo x y) (bvugt (bvmul (u x) (u y)) #x0f))",
+        "(= (bvsmulo x y) (bvugt (bvadd (bvmul (s x) (s y)) #x08) #x0f))",
+        "(= (bvsdivo x y) (= (bvsdiv (s x) (s y)) #x08))",
+        "(= (bvnego x) (= (bvneg (s x)) #x08))",
+        "(= x (bvadd (bvmul (bvsdiv x y) y) (bvsrem x y)))",
+        "(=> (bvsgt y c0) (and (bvsge (bvsmod x y) c0) (bvslt (bvsmod x y) y)))",
+        "(=> (distinct y c0) (= (bvsrem (bvsub (s x) (s (bvsmod x y))) (s y)) #x00))",
+        "(= ((_ rotate_left 5) x) (bvor (bvshl x c1) (bvlshr x c3)))",
+        "(= (s (bvashr x y)) (bvashr (s x) (u y)))",
+    ];
+    let query = |law| format!("(push) (assert (not {law})) (check-sat) (pop)\n");
+    let answers =
+        certified(&over_words(4, &(preamble.to_owned() + &laws.map(query).concat())), &[]);
+    assert_eq!(answers[..laws.len()], ["unsat"; 13]);
+}
+
+#[test]
+fn a_factor_with_two_values_needs_no_multiplier() {
+    let claim = "(define-const k W (bvsub (bvneg (bvashr x (_ bv31 32))) (_ bv9 32)))
+        (assert (bvsge (bvmul (bvadd (bvlshr y (_ bv12 32)) c2) k) c0))";
+    assert!(statistic(&over_words(32, claim), "unsat", "variables") < 600);
+}
+
+#[test]
+fn the_widest_words_can_be_compared() {
+    let chain = "(assert (bvult c7 x)) (assert (bvult x y)) (assert (= (bvxor y z) (bvnot x)))";
+    assert_eq!(certified(&over_words(1 << 20, chain), &[]), ["sat"]);
+}
+
+#[test]
 fn wide_multipliers_are_blasted_only_when_needed() {
     let irrelevant =
         "(assert (bvult (bvmul x y) (bvudiv x z))) (assert (bvult (bvudiv x z) (bvmul y x)))";
@@ -206,8 +257,7 @@ fn wide_multipliers_are_blasted_only_when_needed() {
 
 #[test]
 fn a_circuit_that_is_needed_but_too_large_gives_unknown() {
-    let parity = "(assert (bvule x c0)) (assert (bvult c0 (bvmul (bvor x (bvlshr x c1)) y)))
-        (assert (bvule y c1)) (assert (bvult c1 (bvmul y y)))";
+    let parity = "(assert (= (bvand x c1) c0)) (assert (= (bvand (bvmul x y) c1) c1))";
     let sandbox = Sandbox::default();
     sandbox.write("p.smt2", over_words(1500, parity));
     let run = sandbox.probant(&["p.smt2"]);

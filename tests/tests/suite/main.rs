@@ -1,5 +1,6 @@
 //! The end-to-end tests, in one program so that linking stays cheap.
 
+mod arrays;
 mod audit;
 mod bit_vectors;
 mod command_line;
@@ -12,6 +13,7 @@ mod evaluator;
 mod evidence;
 mod files;
 mod forgery;
+mod functions;
 #[cfg(target_os = "linux")]
 mod hostile;
 mod inspect;
