@@ -54,24 +54,24 @@ fn equalities_that_another_theory_implies_reach_the_functions() {
 #[test]
 fn a_long_distinct_is_not_unfolded() {
     for sort in ["U", "Int", "(_ BitVec 16)"] {
-        let start = format!("(declare-sort U 0) {}", declare("x", 200, sort));
-        let distinct = format!("(distinct{})", names("x", 200));
+        let start = format!("(declare-sort U 0) {}", declare("x", 210, sort));
+        let distinct = format!("(distinct{})", names("x", 210));
         let script = format!(
             "{start} (assert {distinct}) (check-sat)
              (assert (or (= x3 x150) (= x199 x7))) (check-sat)"
         );
         assert_eq!(certified(&script, &[]), ["sat", "unsat"], "{sort}");
         let pairs = statistic(&script, "sat", "shared-equalities");
-        assert!(pairs < 200 * 199 / 4, "{sort}: {pairs}");
+        assert!(pairs < 210 * 209 / 4, "{sort}: {pairs}");
     }
 }
 
 #[test]
 fn a_long_distinct_of_numbers_may_be_false() {
-    let numbers: String = (0..130).map(|n| format!(" {n}")).collect();
+    let numbers: String = (0..210).map(|n| format!(" {n}")).collect();
     let script = format!(
         "(declare-const x Int) (assert (not (distinct x{numbers}))) (check-sat)
-         (assert (> x 129)) (check-sat)"
+         (assert (> x 209)) (check-sat)"
     );
     assert_eq!(certified(&script, &[]), ["sat", "unsat"]);
 }

@@ -7,7 +7,7 @@ use probant_base::{Build, Lemma, Lit, Proof};
 use probant_format::definition::MAX_DISTINCT;
 use probant_format::{ClauseId, Number, Op, Rule, Sort, SortKind, Term, Terms};
 
-/// A `distinct` of more numbers goes to the theory of functions, which splits only on the pairs
+/// A `distinct` of more numbers or words goes to the functions, which split only on the pairs
 /// that a model makes equal.
 const MOST_UNFOLDED: usize = 200;
 
@@ -25,7 +25,7 @@ impl Encoder {
         let op = terms.op(term);
         let is_wide = op == Op::Distinct
             && terms.args(term).len() > MOST_UNFOLDED
-            && terms.sort(first).is_arithmetic();
+            && terms.sort(first) != Sort::BOOL;
         if matches!(op, Op::Apply(_) | Op::Select) || is_wide || is_opaque(terms, terms.sort(first))
         {
             if op == Op::Distinct {
