@@ -62,8 +62,8 @@ pub struct Formula {
     /// Ordered by `seen_at`. Losing an entry costs a propagation, never a conflict.
     pub late: Vec<Late>,
     pub explanations: Explanations,
-    /// Room for the watches that propagation has to look into.
-    urgent: Vec<Watch>,
+    /// Room for the indices of the watches that propagation has to look into.
+    urgent: Vec<u32>,
     pub ticks: u64,
     pub propagations: u64,
     units: ByVar<ClauseId>,

@@ -1,14 +1,15 @@
 //! Unit propagation with two watched literals (Moskewicz et al., "Chaff", 2001), blocking
 //! literals (Chu, Harwood and Stuckey, 2009) and binary clauses resolved in the watch list.
 //!
-//! Mispredicted branches cost more here than anything else. So a list is read in two stages: the
-//! first sets aside the watches whose blockers are not true, without a branch on any value, and
-//! prefetches their clauses; the second visits those.
+//! Mispredicted branches cost more here than anything else. So a list is read in stages: the first
+//! lists the watches whose blockers are not true, without a branch on any value, and prefetches
+//! their clauses; the second visits those; the third closes the gaps that moved watches have left.
 
 use super::arena::{HEADER, SEARCHED, SIZE};
 use super::{Assignment, ClauseRef, Formula, WATCHES_PER_TICK, Watch};
 use probant_base::Lit;
 use std::hint::select_unpredictable;
+use std::slice::from_raw_parts;
 
 impl Formula {
     /// Propagates to a fixed point, or until a clause is false, which it returns.
@@ -40,60 +41,61 @@ impl Formula {
         // variables, and only unassigned ones are pushed. Watches name whole clauses of the arena,
         // whose `SEARCHED` is at least 2 and below their size. The lists lie within the pool, and
         // the pointers into it are renewed whenever it may have moved; the list being read is never
-        // the one pushed to, since a new watch is not false. `write` stays within that list, as
-        // each watch set aside has left room for itself, and `urgent` has room for the whole list.
+        // the one pushed to, since a new watch is not false. `urgent` has room for the whole list.
         unsafe {
             let value = |lit: Lit| *values.add(lit.index());
             while next < assigned && conflict.is_none() {
                 let falsified = !*trail.add(next);
                 next += 1;
                 let span = *spans.add(falsified.index());
-                ticks += 1 + span.len as usize / WATCHES_PER_TICK;
-                self.urgent.reserve(span.len as usize);
-                let (list, mut read) = (pool.add(span.start as usize), self.urgent.as_mut_ptr());
-                let (mut write, end) = set_aside(list, span.len as usize, read, arena, value);
-                while read != end {
-                    let Watch { blocker: mut implied, reason } = *read;
-                    read = read.add(1);
+                let (mut list, len) = (pool.add(span.start as usize), span.len as usize);
+                ticks += 1 + len / WATCHES_PER_TICK;
+                self.urgent.reserve(len);
+                let urgent = self.urgent.as_mut_ptr();
+                let count = select_urgent(from_raw_parts(list, len), urgent, arena, value);
+                let mut first_gap = len;
+                for at in (0..count).map(|index| *urgent.add(index) as usize) {
+                    let Watch { blocker: mut implied, reason } = *list.add(at);
+                    if value(implied) > 0 {
+                        continue;
+                    }
                     if !reason.is_binary() {
                         ticks += 1;
                         let header = arena.add(reason.clause().0 as usize);
                         let lits = header.add(HEADER);
                         implied = Lit((*lits).0 ^ (*lits.add(1)).0 ^ falsified.0);
-                        let watch = Watch { blocker: implied, reason };
-                        if value(implied) <= 0
-                            && let Some(index) = find_watch(header, value)
-                        {
+                        if value(implied) > 0 {
+                            (*list.add(at)).blocker = implied;
+                            continue;
+                        }
+                        if let Some(index) = find_watch(header, value) {
                             let replacement = *lits.add(index);
                             (*header.add(SEARCHED)).0 = index as u32;
                             (*lits, *lits.add(1)) = (implied, replacement);
                             *lits.add(index) = falsified;
                             let mut target = spans.add(replacement.index());
                             if (*target).len == (*target).capacity {
-                                let offset = write.offset_from(pool);
                                 self.watches.enlarge(replacement);
                                 spans = self.watches.spans.as_mut_ptr();
                                 pool = self.watches.pool.as_mut_ptr();
-                                write = pool.offset(offset);
+                                list = pool.add(span.start as usize);
                                 target = spans.add(replacement.index());
                             }
-                            *pool.add(((*target).start + (*target).len) as usize) = watch;
+                            *pool.add(((*target).start + (*target).len) as usize) =
+                                Watch { blocker: implied, reason };
                             (*target).len += 1;
+                            // No watch has its own literal as its blocker, so that marks a gap.
+                            (*list.add(at)).blocker = falsified;
+                            first_gap = first_gap.min(at);
                             ticks += 1;
                             continue;
                         }
-                        *write = watch;
-                        write = write.add(1);
                         if IGNORE && reason.clause() == ignored {
                             continue;
                         }
                     }
-                    if value(implied) > 0 {
-                        continue;
-                    }
                     if value(implied) < 0 {
                         conflict = Some(reason.clause());
-                        write = put_back(read, end, write);
                         break;
                     }
                     *values.add(implied.index()) = 1;
@@ -106,8 +108,13 @@ impl Formula {
                     assigned += 1;
                     ticks += 1;
                 }
-                (*spans.add(falsified.index())).len =
-                    write.offset_from_unsigned(pool.add(span.start as usize)) as u32;
+                let mut kept = first_gap;
+                for at in first_gap + 1..len {
+                    let watch = *list.add(at);
+                    *list.add(kept) = watch;
+                    kept += usize::from(watch.blocker != falsified);
+                }
+                (*spans.add(falsified.index())).len = kept as u32;
             }
             self.trail.lits.set_len(assigned);
         }
@@ -118,51 +125,28 @@ impl Formula {
     }
 }
 
-/// Copies the watches whose blockers are not true to `urgent`, and takes those of long clauses out
-/// of the list. Returns the ends of both.
+/// Writes to `urgent` the indices of the watches whose blockers are not true, and counts them.
 ///
 /// # Safety
-/// `list` holds `len` watches, and `urgent` has room for as many.
+/// `urgent` has room for as many entries as `list` has.
 #[inline(always)]
-unsafe fn set_aside(
-    list: *mut Watch,
-    len: usize,
-    mut urgent: *mut Watch,
+unsafe fn select_urgent(
+    list: &[Watch],
+    urgent: *mut u32,
     arena: *const Lit,
     value: impl Fn(Lit) -> i8,
-) -> (*mut Watch, *mut Watch) {
-    let mut write = list;
-    for index in 0..len {
-        // SAFETY: neither pointer has advanced more than `index` times.
-        unsafe {
-            let watch = *list.add(index);
-            let satisfied = value(watch.blocker) > 0;
-            let stays = satisfied | watch.reason.is_binary();
-            (*write, *urgent) = (watch, watch);
-            write = write.add(usize::from(stays));
-            urgent = urgent.add(usize::from(!satisfied));
-            let clause = select_unpredictable(stays, 0, watch.reason.clause().0 as usize);
-            prefetch(arena.wrapping_add(clause + HEADER));
-        }
+) -> usize {
+    let mut count = 0;
+    for (index, watch) in list.iter().enumerate() {
+        let satisfied = value(watch.blocker) > 0;
+        // SAFETY: `count` is at most `index`.
+        unsafe { *urgent.add(count) = index as u32 };
+        count += usize::from(!satisfied);
+        let unread = satisfied | watch.reason.is_binary();
+        let clause = select_unpredictable(unread, 0, watch.reason.clause().0 as usize);
+        prefetch(arena.wrapping_add(clause + HEADER));
     }
-    (write, urgent)
-}
-
-/// Appends the watches of long clauses in `read..end` at `write`, and returns the new end.
-///
-/// # Safety
-/// The range holds watches, and `write` has room for those.
-#[inline(always)]
-unsafe fn put_back(read: *const Watch, end: *const Watch, mut write: *mut Watch) -> *mut Watch {
-    // SAFETY: as the caller promises.
-    unsafe {
-        let rest = std::slice::from_raw_parts(read, end.offset_from_unsigned(read));
-        for &watch in rest.iter().filter(|watch| !watch.reason.is_binary()) {
-            *write = watch;
-            write = write.add(1);
-        }
-    }
-    write
+    count
 }
 
 /// The index of an unwatched literal that is not false. It goes round from where the last search
