@@ -87,8 +87,8 @@ fn a_cut_or_foreign_certificate_fails() {
 
 #[test]
 fn another_solvers_proof_is_certified_refused_or_unreadable() {
-    // A gzip file that ends within a long comment.
-    let block = [&[0, 255, 255, 0, 0][..], &[b'c'; 65_535]].concat();
+    // A gzip file that ends within its first step, in a long comment.
+    let block = [&[0, 255, 255, 0, 0][..], b"3 0 ", &[b'c'; 65_531]].concat();
     let cut = [&[0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255][..], &block.repeat(3)].concat();
     for (proof, code, start) in [
         (&b"3 0 1 2 0"[..], 0, "query 1: unsat, certified"),

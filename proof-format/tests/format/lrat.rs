@@ -15,8 +15,8 @@ fn error(bytes: &[u8]) -> Option<String> {
 
 #[test]
 fn a_cut_differs_from_a_bad_number() {
-    let no_number = "line 1, column 3: expected a number of at most 18 digits";
-    assert_eq!(error(b"1 2\xb1 0 0     ").unwrap(), no_number);
+    let no_number = "line 1, column 5: expected a number of at most 18 digits";
+    assert_eq!(error(&[&b"1 2 3\xb1 0 0"[..], &[b' '; 100]].concat()).unwrap(), no_number);
     assert_eq!(error(b"1 -").unwrap(), "line 1, column 3: the file is cut off");
     assert_eq!(error(&[&b"a"[..], &[0x80; 8]].concat()).unwrap(), "byte 1: the file is cut off");
     assert_eq!(error(&[&b"a"[..], &[0x80; 9]].concat()).unwrap(), "byte 1: expected a number");

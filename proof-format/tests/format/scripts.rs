@@ -41,6 +41,7 @@ fn names_and_sorts_are_declared_once_and_used_as_declared() {
         ("(declare-sort L 1) (declare-const a L) (declare-const b (L Int Int))", ".EE"),
         ("(define-sort L (X) Int) (declare-const a L) (declare-const b (L Int Int))", ".EE"),
         ("(declare-const w _ BitVec 2))", "EE"),
+        ("(declare-const À Bool) (assert À)", ".."),
         ("(declare-fun exists (Int) Bool) (assert (exists 1))", ".."),
         ("(declare-fun const (Int) Bool) (assert ((as const Bool) 1))", ".."),
     ]);
