@@ -1,11 +1,12 @@
 //! Bit-blasting: gives each word its bits, and each atom an equivalent circuit.
 //!
-//! A large multiplier or divider is first taken for an unknown, which can only add models. It gets
-//! its circuit once an assignment disagrees with it (Bryant et al., "Deciding Bit-Vector Arithmetic
-//! with Abstraction", 2007).
+//! A large multiplier or divider is first taken for an unknown, which can only add models. It is
+//! put right at the first few points where an assignment disagrees with it, and then gets its
+//! circuit (Bryant et al., "Deciding Bit-Vector Arithmetic with Abstraction", 2007).
 //!
 //! Invariant: a word's `units` give it its `bits` in a `blast` step.
 
+use crate::instance::instance;
 use crate::lower;
 use crate::prove::by_ring;
 use crate::simplify::linear;
@@ -23,6 +24,9 @@ pub type Assignment<'a> = &'a dyn Fn(Term) -> Option<bool>;
 
 /// A multiplier or divider waits if it has this many cells, as one of 64 by 32 bits does.
 const LAZY_CELLS: usize = 2048;
+/// It is put right at one point for each so many cells, but at no more points than this.
+const CELLS_PER_INSTANCE: usize = 1024;
+const MAX_INSTANCES: usize = 32;
 /// Only these low bits of an index are scattered, since bounds often hold the others.
 const SCATTERED_BITS: usize = 16;
 
@@ -37,6 +41,8 @@ struct Word {
 struct Postponed {
     term: Term,
     circuit: Option<Word>,
+    /// How many more lemmas may come before the circuit.
+    instances: usize,
     /// The positions of the bits that are not tied to the circuit.
     loose: Vec<u32>,
 }
@@ -175,12 +181,18 @@ impl Blaster {
         }
         args.iter_mut().for_each(|arg| *arg = self.constant(terms, value, *arg));
         let ground = terms.app(terms.op(term), &args);
-        let result = fold(terms, ground).and_then(|result| terms.as_bit_vector(result));
+        let result = fold(terms, ground);
+        let number = result.and_then(|result| terms.as_bit_vector(result));
         let is_wrong = |position: &u32| {
-            let right = result.map(|result| result.bit(*position as usize));
+            let right = number.map(|number| number.bit(*position as usize));
             assigned(position).is_some_and(|given| right != Some(given))
         };
         if !operation.loose.iter().any(is_wrong) {
+            return Ok(());
+        }
+        if let Some(result) = result.filter(|_| operation.instances > 0) {
+            operation.instances -= 1;
+            requests.lemmas.push(instance(proof, term, ground, result));
             return Ok(());
         }
         if !self.is_affordable(terms, term) {
@@ -237,11 +249,13 @@ impl Blaster {
                     pending.extend(missing);
                     return None;
                 }
-                if self.is_affordable(terms, term) && !self.should_wait(terms, term) {
+                let cells = self.cells(terms, term);
+                if cells < LAZY_CELLS && self.is_affordable(terms, term) {
                     return Some(self.circuit(proof, term));
                 }
                 let loose = (0..width(terms, term)).collect();
-                self.postponed.push(Postponed { term, circuit: None, loose });
+                let instances = MAX_INSTANCES.min(cells / CELLS_PER_INSTANCE);
+                self.postponed.push(Postponed { term, circuit: None, instances, loose });
             }
         }
         Some(Word { bits: circuit::leaf(terms, term), units: SmallVec::new() })
@@ -255,10 +269,15 @@ impl Blaster {
         cost.is_some_and(|cost| cost.saturating_add(cited as u64) <= circuit::MAX_COST)
     }
 
-    fn should_wait(&self, terms: &Terms, term: Term) -> bool {
+    /// The size of a multiplier or divider; 0 for any other operation.
+    fn cells(&self, terms: &Terms, term: Term) -> usize {
         let live = |arg: &Term| self.words[arg].bits.iter().filter(|&&b| b != Term::FALSE).count();
-        matches!(terms.op(term), Op::BvMul | Op::BvUdiv | Op::BvUrem)
-            && terms.args(term).iter().map(live).fold(1, usize::saturating_mul) >= LAZY_CELLS
+        match terms.op(term) {
+            Op::BvMul | Op::BvUdiv | Op::BvUrem => {
+                terms.args(term).iter().map(live).fold(1, usize::saturating_mul)
+            }
+            _ => 0,
+        }
     }
 
     fn circuit(&self, proof: &mut Proof, term: Term) -> Word {

@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 mod blast;
+mod instance;
 mod lower;
 mod prove;
 mod simplify;

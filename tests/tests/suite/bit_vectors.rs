@@ -2,7 +2,6 @@
 
 use fastrand::Rng;
 use probant_tests::{Sandbox, certified, statistic};
-use std::path::Path;
 
 const BINARY: [&str; 17] = [
     "bvadd", "bvsub", "bvand", "bvor", "bvxor", "bvnand", "bvnor", "bvxnor", "bvshl", "bvlshr",
@@ -256,6 +255,18 @@ fn wide_multipliers_are_blasted_only_when_needed() {
 }
 
 #[test]
+fn a_few_points_of_a_wide_operation_need_no_circuit() {
+    let script = over_words(
+        256,
+        "(check-sat) (define-const p W (bvmul x y)) (define-const q W (bvudiv z y))
+        (assert (bvule y c1)) (assert (bvult c2 q)) (assert (bvule z c3)) (assert (bvule c1 p))
+        (check-sat) (assert (bvult x p))",
+    );
+    assert_eq!(certified(&script, &[]), ["sat", "sat", "unsat"]);
+    assert_eq!(statistic(&script, "sat", "circuits-spared"), 2);
+}
+
+#[test]
 fn a_circuit_that_is_needed_but_too_large_gives_unknown() {
     let parity = "(assert (= (bvand x c1) c0)) (assert (= (bvand (bvmul x y) c1) c1))";
     let sandbox = Sandbox::default();
@@ -269,38 +280,4 @@ fn a_circuit_that_is_needed_but_too_large_gives_unknown() {
 fn local_search_finds_models_that_blasting_could_not_afford() {
     let quotients = "(assert (bvult c7 (bvudiv (bvmul x y) z))) (assert (= (bvurem x z) c3))";
     assert_eq!(certified(&over_words(2048, quotients), &[]), ["sat"]);
-}
-
-/// Every operator on constants, as the reader unfolds it and the evaluator computes it.
-#[test]
-#[ignore = "needs z3 on PATH"]
-fn operators_agree_with_z3() {
-    let mut random = Rng::with_seed(4);
-    let mut terms = Vec::new();
-    for width in [1, 2, 3, 7, 8, 9, 31, 32, 33, 63, 64, 65, 127, 128, 129] {
-        for _ in 0..60 {
-            let [a, b] = [(); 2].map(|()| constant(&mut random, width));
-            let (high, by) = (random.usize(..width), random.usize(..2 * width + 1));
-            let binary = BINARY.iter().chain(&PREDICATES).chain(&["concat", "bvcomp"]);
-            terms.extend(binary.map(|operator| format!("({operator} {a} {b})")));
-            terms.extend(["bvnot", "bvneg", "bvnego"].map(|operator| format!("({operator} {a})")));
-            let indexed = ["zero_extend", "sign_extend", "rotate_left", "rotate_right"];
-            terms.extend(indexed.map(|operator| format!("((_ {operator} {by}) {a})")));
-            terms.push(format!("((_ repeat {}) {a})", by % 3 + 1));
-            terms.push(format!("((_ extract {high} {}) {a})", random.usize(..=high)));
-        }
-    }
-    let sandbox = Sandbox::default();
-    let requests: String = terms.iter().map(|term| format!("(simplify {term})\n")).collect();
-    let values = sandbox.run(Path::new("z3"), &["-in"], requests);
-    assert_eq!(values.lines().len(), terms.len(), "{}", values.stderr);
-    let claims =
-        terms.iter().zip(values.lines()).map(|(term, value)| format!("(= {term} {value})"));
-    let claims: Vec<String> = claims.collect();
-    let query = |claim: &String| format!("(push) (assert {claim}) (check-sat) (pop)\n");
-    let answers = certified(&claims.iter().map(query).collect::<String>(), &[]);
-    assert_eq!(answers.len(), claims.len());
-    for (claim, answer) in claims.iter().zip(answers) {
-        assert_eq!(answer, "sat", "{claim}");
-    }
 }

@@ -13,6 +13,8 @@ const MAX_FACTOR_WIDTH: u32 = 1 << 12;
 const MAX_DISTINCT: usize = 32;
 /// The lemmas about a read or a write take about this many gates for each bit of its index.
 const GATES_PER_ENTRY: u64 = 8;
+/// An operation counts for at most this many gates: a larger one may never be blasted.
+const MAX_GATES: u64 = 1 << 14;
 
 pub(super) type NodeId = usize;
 
@@ -235,7 +237,7 @@ impl Builder<'_> {
         let inputs = std::array::from_fn(|at| inputs.get(at).copied().unwrap_or_default());
         self.graph.gates += match kind {
             Kind::Operation(operation) => {
-                operation.gates(self.range(inputs[0]), self.range(inputs[1]))
+                operation.gates(self.range(inputs[0]), self.range(inputs[1])).min(MAX_GATES)
             }
             Kind::Select | Kind::Store => GATES_PER_ENTRY * self.range(inputs[1]).open_bits(),
             _ => range.open_bits(),

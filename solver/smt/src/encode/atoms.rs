@@ -40,7 +40,9 @@ impl Encoder {
         if terms.width(first).is_some() {
             let rewrite = self.blaster.atom(proof, term, &mut self.requests);
             if rewrite.to == term {
-                self.clauses.fresh(term);
+                // Words start at zero, where most gates above them are settled.
+                let bit = self.clauses.fresh(term);
+                self.clauses.engine.set_phase(!bit);
                 return None;
             }
             self.uses.count(&proof.terms, rewrite.to);
