@@ -12,11 +12,11 @@ use rustc_hash::FxHashMap;
 
 /// The uses after which an inference becomes a clause.
 const PREDICATE_USES: u32 = 4;
-const CONGRUENCE_USES: u32 = 12;
-const TRANSITIVITY_USES: u32 = 2;
+const EQUALITY_USES: u32 = 12;
+const CHAIN_USES: u32 = 2;
 /// Counting stops once there are this many clauses.
 const MAX_LEMMAS: u64 = 4000;
-/// Each equality between two applications slows every later merge of their classes. So there may
+/// Each new equality slows every later merge of the classes of its sides. So there may
 /// be this many, and one more for every few equalities that there are.
 const FREE_EQUALITIES: usize = 50;
 const ATOMS_PER_EQUALITY: usize = 6;
@@ -53,14 +53,19 @@ impl Shortcuts {
             if terms.sort(term) == Sort::BOOL {
                 self.count_use(inference, PREDICATE_USES);
             } else if self.equalities < allowance {
-                self.equalities += usize::from(self.count_use(inference, CONGRUENCE_USES));
+                self.equalities += usize::from(self.count_use(inference, EQUALITY_USES));
             }
         }
+        // Chains of nothing but equalities may need an atom for every pair, as diamonds do.
+        let is_rationed = !explainer.congruences.is_empty();
         for &[from, middle, to] in &explainer.corners {
-            self.count_use(
-                Inference::Transitivity([from.min(to), middle, from.max(to)]),
-                TRANSITIVITY_USES,
-            );
+            if is_rationed && self.equalities >= allowance {
+                break;
+            }
+            let inference = Inference::Transitivity([from.min(to), middle, from.max(to)]);
+            let uses = if is_rationed { EQUALITY_USES } else { CHAIN_USES };
+            let is_due = self.count_use(inference, uses);
+            self.equalities += usize::from(is_due && is_rationed);
         }
     }
 
