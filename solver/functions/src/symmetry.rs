@@ -16,6 +16,8 @@ use std::collections::BTreeMap;
 const ALL_PAIRS: usize = 12;
 /// Later formulas of an order seldom decide anything.
 const ORDER_LENGTH: usize = 100;
+/// So many terms without a domain clause may become cells.
+const MAX_FIXED: usize = 4;
 /// Longer disjunctions are not taken for domain clauses.
 const MAX_DOMAIN: usize = 64;
 /// Each test of a symmetry reads all assertions, so there are at most this many.
@@ -42,9 +44,12 @@ pub fn break_symmetries(proof: &mut Proof, assertions: &[Term]) -> Vec<Lemma> {
         if !found.is_empty() {
             let ranks =
                 (1..).zip(found.concat()).map(|(rank, constant)| (constant, rank)).collect();
+            let fixed = fixed_applications(terms, &ranks, &cells);
             cells.sort_by_cached_key(|&cell| {
                 (highest(terms, cell, &ranks), Reverse(uses[cell.index()]))
             });
+            let constants = cells.partition_point(|&cell| highest(terms, cell, &ranks) == 0);
+            cells.splice(constants..constants, fixed);
             let atoms =
                 cells.iter().flat_map(|&cell| domain.iter().map(move |&value| (cell, value)));
             order.extend(
@@ -166,6 +171,32 @@ fn count_uses(terms: &Terms) -> Vec<u32> {
     let args = (0..terms.count()).flat_map(|index| terms.args(Term::at(index)));
     args.for_each(|arg| uses[arg.index()] += 1);
     uses
+}
+
+/// The first applications of the cells' sort that no exchange moves and that are no cells yet.
+/// They are what the problem's goal speaks of, so their values are the ones to pin down.
+fn fixed_applications(terms: &Terms, ranks: &FxHashMap<Term, usize>, cells: &[Term]) -> Vec<Term> {
+    let known: FxHashSet<Term> = cells.iter().copied().collect();
+    let (mut moves, mut found) = (Vec::with_capacity(terms.count()), Vec::new());
+    for term in (0..terms.count()).map(Term::at) {
+        let args = terms.args(term);
+        let is_moved = if args.is_empty() {
+            ranks.contains_key(&term)
+        } else {
+            args.iter().any(|arg| moves[arg.index()])
+        };
+        moves.push(is_moved);
+        let is_application = matches!(terms.op(term), Op::Apply(_)) && !args.is_empty();
+        if is_application
+            && !is_moved
+            && terms.sort(term) == terms.sort(cells[0])
+            && !known.contains(&term)
+        {
+            found.push(term);
+        }
+    }
+    found.truncate(MAX_FIXED);
+    found
 }
 
 /// The highest rank among the arguments of a cell. No exchange of higher ranks moves the cell, so
