@@ -210,12 +210,25 @@ impl Difference {
         Outgoing::new(self.atoms.vertex_count(), self.asserted_edges())
     }
 
-    fn build_graph(&mut self) {
+    /// The vertex with the most edges that hold outright, or else with the most neighbours.
+    fn hub(&self, assigned: &[Lit]) -> Vertex {
+        let mut degrees = vec![0u32; self.atoms.vertex_count()];
+        let lasting = self.levels.first().map_or(self.asserted.len(), |level| level.asserted);
+        let literals = self.asserted[..lasting].iter().chain(assigned);
+        for edge in literals.filter_map(|&lit| self.atoms.edge(lit)) {
+            [edge.from, edge.to].iter().for_each(|end| degrees[end.index()] += 1);
+        }
+        let rank = |&vertex: &usize| (degrees[vertex], self.atoms.neighbours[vertex].len());
+        (0..degrees.len()).max_by_key(rank).map_or(Vertex::ZERO, |vertex| Vertex(vertex as u32))
+    }
+
+    /// `assigned` are the literals that are about to be asserted.
+    fn build_graph(&mut self, assigned: &[Lit]) {
         let vertices = self.atoms.vertex_count();
         self.graph = if vertices <= self.most_dense_vertices {
             let spare = if self.asserted.is_empty() { 0 } else { vertices / 2 };
             // Rows of an odd length spread a column over all the sets of a cache.
-            let mut dense = Dense::new((vertices + spare) | 1, &self.atoms);
+            let mut dense = Dense::new((vertices + spare) | 1, self.hub(assigned), &self.atoms);
             for lit in &self.asserted {
                 dense.add(self.atoms.edges[lit.index()], &mut self.potential, |_, _, _| {});
             }
@@ -323,7 +336,7 @@ impl Theory for Difference {
     /// Skips the literals that are not its own.
     fn propagate(&mut self, assigned: &[Lit], search: &mut Search<'_>) -> Result<(), Conflict> {
         if matches!(self.graph, Graph::Unbuilt) {
-            self.build_graph();
+            self.build_graph(assigned);
         }
         if self.swept < self.atoms.literals.len() && self.levels.is_empty() {
             self.sweep(search);
