@@ -17,11 +17,12 @@ impl<'a> Budget<'a> {
         Budget { limit: formula.ticks + ticks, next_poll: formula.ticks + TICKS_PER_POLL, stop }
     }
 
+    /// The ticks that are not spent yet.
     pub fn left(&self, formula: &Formula) -> u64 {
         self.limit.saturating_sub(formula.ticks)
     }
 
-    /// Pays for a result with more ticks.
+    /// Pays for a result with more ticks, unless the caller wants to stop.
     pub fn extend(&mut self, ticks: u64) {
         self.limit += if self.limit == 0 { 0 } else { ticks };
     }

@@ -174,7 +174,7 @@ impl Inprocessor {
     pub fn is_due(&self, formula: &Formula, searcher: &Searcher) -> bool {
         let (pace, (conflicts, ticks)) = (self.pace(formula), self.last_round);
         let per_word = pace.ticks_per_word * (self.rounds + 1).min(2);
-        searcher.conflicts >= pace.first.max(conflicts + pace.interval * self.rounds)
+        searcher.conflicts >= conflicts + pace.conflicts_after(self.rounds)
             && searcher.ticks >= ticks + per_word * u64::from(formula.arena.end().0)
     }
 

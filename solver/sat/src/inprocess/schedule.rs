@@ -5,9 +5,9 @@ use crate::formula::Formula;
 /// How often rounds come and how much they may do.
 #[derive(Clone, Copy)]
 pub struct Pace {
-    /// The conflicts before the first round.
+    /// The conflicts before each round, until one has rewritten.
     pub first: u64,
-    /// After the n-th round, n times this many conflicts pass.
+    /// After the n-th round that rewrites, n times this many conflicts pass.
     pub interval: u64,
     /// The ticks of search per word of the arena that the first round waits for. Later ones wait
     /// for twice as many.
@@ -34,6 +34,15 @@ impl Pace {
     #[inline]
     pub fn of(formula: &Formula) -> &'static Pace {
         if formula.has_atoms { &Pace::THEORY } else { &Pace::BOOLEAN }
+    }
+
+    /// The conflicts that must pass after `rounds` rounds.
+    #[inline]
+    pub fn conflicts_after(&self, rounds: u64) -> u64 {
+        match (rounds + 1).saturating_sub(self.first_rewriting) {
+            0 => self.first,
+            rewritten => self.interval * rewritten,
+        }
     }
 
     #[cfg(test)]

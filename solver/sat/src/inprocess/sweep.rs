@@ -2,7 +2,7 @@
 //! clauses around it (Biere et al., "Clausal Equivalence Sweeping", 2024).
 //!
 //! An equivalence is substituted at once and its neighbours are tried next, so that the two halves
-//! of a miter merge from the inputs to the outputs.
+//! of a miter merge from the inputs to the outputs. A run starts where congruence last merged.
 
 use super::budget::Budget;
 use super::classes::Classes;
