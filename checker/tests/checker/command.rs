@@ -1,7 +1,8 @@
 //! `probant-check` as a process.
 
+use crate::dimacs::{derive, encoded, sat, unsat};
 use crate::draft::{DECLARATIONS, Draft, file};
-use probant_format::{ClauseId, Rule, Step, Verdict, certificate, dimacs};
+use probant_format::{Rule, Step, Verdict};
 use std::fs;
 use std::path::Path;
 use std::process::Command;
@@ -103,21 +104,12 @@ fn another_solvers_proof_is_certified_refused_or_unreadable() {
 
 #[test]
 fn the_end_of_an_enumeration_is_not_called_unsat() {
-    let replay = |problem: &str, steps: &dyn Fn(&dyn Fn(Verdict) -> Step) -> Vec<Step>| {
-        let digest = dimacs::read(problem.as_bytes()).unwrap().digest();
-        let mut body = Vec::new();
-        for step in steps(&|verdict| Step::Verdict { digest, verdict }) {
-            certificate::encode(&step, &mut body);
-        }
-        check(problem, &file(&body)).1
+    let replay = |problem: &str, steps: &[Step]| {
+        check(problem, &file(&encoded(problem.as_bytes(), steps))).1
     };
-    let unsat = Verdict::Unsat { clause: ClauseId(0), core: Vec::new() };
-    let exclude = Step::Derive { slot: ClauseId(0), rule: Rule::Assume { position: 0 } };
-    let all = replay("p cnf 0 0", &|verdict| {
-        vec![verdict(Verdict::Assignment(Vec::new())), exclude.clone(), verdict(unsat.clone())]
-    });
+    let all = replay("p cnf 0 0", &[sat(&[]), derive(0, Rule::Assume { position: 0 }), unsat(0)]);
     assert_eq!(all, "query 1: sat, certified\nquery 2: no further model, certified\n--\n");
-    let none = replay("p cnf 0 0\n0", &|verdict| vec![verdict(unsat.clone())]);
+    let none = replay("p cnf 0 0\n0", &[unsat(0)]);
     assert!(none.starts_with("query 1: unsat, certified\n--\nwarning: problem: the header"));
 }
 

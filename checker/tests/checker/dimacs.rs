@@ -3,7 +3,7 @@
 use probant_check::ResolutionError::*;
 use probant_check::{Answer, Checker, Fault};
 use probant_format::dimacs::{self, MAX_VARIABLE};
-use probant_format::{ClauseId, Model, Rule, Step, Term, Verdict};
+use probant_format::{ClauseId, Model, Rule, Step, Term, Verdict, certificate};
 use std::sync::Arc;
 
 fn clause(literals: &[i32]) -> Vec<Term> {
@@ -31,7 +31,7 @@ pub fn delete(slots: &[u32]) -> Step {
     Step::Delete(ids(slots))
 }
 
-/// Its digest is filled in by `replay`.
+/// Its digest is filled in by `encoded` or `replay`.
 fn verdict(verdict: Verdict) -> Step {
     Step::Verdict { digest: [0; 32], verdict }
 }
@@ -42,6 +42,18 @@ pub fn unsat(slot: u32) -> Step {
 
 pub fn sat(values: &[bool]) -> Step {
     verdict(Verdict::Assignment(values.into()))
+}
+
+/// The body of a frame with these steps, whose verdicts get the problem's digest.
+pub fn encoded(problem: &[u8], steps: &[Step]) -> Vec<u8> {
+    let mut body = Vec::new();
+    for mut step in steps.iter().cloned() {
+        if let Step::Verdict { digest, .. } = &mut step {
+            *digest = dimacs::read(problem).unwrap().digest();
+        }
+        certificate::encode(&step, &mut body);
+    }
+    body
 }
 
 fn replay(body: &str, steps: &[Step]) -> Result<(Checker, Vec<Answer>), Fault> {

@@ -4,6 +4,7 @@
 mod forged;
 mod valid;
 
+use crate::dimacs::encoded;
 use crate::draft::{Draft, file};
 use probant_check::Checker;
 use probant_check::command::{Failure, check_files};
@@ -43,14 +44,8 @@ fn script(name: &str, write: impl FnOnce(&mut Draft)) {
 }
 
 fn cnf(name: &str, steps: &[Step]) {
-    let (problem, mut body) = (path(name).with_extension("cnf"), Vec::new());
-    for mut step in steps.iter().cloned() {
-        if let Step::Verdict { digest, .. } = &mut step {
-            *digest = dimacs::read(&fs::read(&problem).unwrap()).unwrap().digest();
-        }
-        certificate::encode(&step, &mut body);
-    }
-    is_spelt(&problem, &body);
+    let problem = path(name).with_extension("cnf");
+    is_spelt(&problem, &encoded(&fs::read(&problem).unwrap(), steps));
 }
 
 fn check(problem: &Path) -> Result<(), Failure> {
