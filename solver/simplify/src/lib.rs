@@ -12,6 +12,7 @@ mod arrays;
 mod basic;
 mod entries;
 mod normalize;
+mod runs;
 mod solve;
 
 use entries::Entries;

@@ -59,7 +59,7 @@ impl Normalizer {
     /// Drops this batch's normal forms, which new bindings have outdated.
     pub fn forget_batch(&mut self) {
         self.words.forget_batch();
-        self.reads = Reads::default();
+        self.reads.renew_allowances();
         for term in self.recent.drain(..) {
             self.entries[term.index()].normal.to = UNKNOWN;
         }

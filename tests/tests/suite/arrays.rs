@@ -219,6 +219,16 @@ fn reads_pass_stores_at_other_offsets_without_lemmas() {
 }
 
 #[test]
+fn every_read_of_a_long_run_finds_its_store() {
+    let chain = stores("a", (0..3000).map(|n| ((n % 2000).to_string(), format!("(+ u {n})"))));
+    let latest = |n: usize| if n < 1000 { n + 2000 } else { n };
+    let reads: String =
+        (0..2000).map(|n| format!("(assert (= (select s {n}) (+ u {})))", latest(n))).collect();
+    let text = script("Int", "Int", &format!("(define-const s A {chain}) {reads} (check-sat)"));
+    assert_eq!(statistic(&text, "sat", "array-lemmas"), 0);
+}
+
+#[test]
 fn offsets_wrap_around() {
     let read = "(distinct (select (store a (bvadd (bvadd i #xf0) #x10) u) i) u)";
     assert_answers("(_ BitVec 8)", "U", "", &[(read, "unsat")]);
