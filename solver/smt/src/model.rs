@@ -1,11 +1,15 @@
 //! Puts a model together from the engine's assignment, the theories, and the solved equalities.
 
 use crate::encode::Encoder;
-use probant_base::Proof;
+use probant_base::{Build, Proof};
 use probant_check::evaluate::{self, Evaluator};
 use probant_format::{Function, Model, Op, Symbol, Table, Term, Terms};
 use probant_simplify::Solved;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Up to this many solved arrays list just their entries. For the stages of a long chain of stores
+/// that would be quadratic.
+const MOST_PLAIN_ARRAYS: usize = 64;
 
 /// A model of the simplified facts.
 pub(crate) fn build(encoder: &mut Encoder, proof: &mut Proof, shared_values: &[Term]) -> Model {
@@ -72,14 +76,46 @@ impl Completion {
         };
         let tables = model.tables.iter().filter(matters).cloned().collect();
         let mut evaluator = Evaluator::new(terms, &Model { tables })?;
-        for &Solved { variable, value } in solved.iter().rev() {
-            let value = evaluator.value(terms, value)?;
-            let written = evaluator.to_term(terms, value, terms.sort(variable));
+        let stores = solved.iter().filter(|one| terms.op(one.value) == Op::Store).count();
+        let mut spelt = FxHashMap::default();
+        for &Solved { variable, value: term } in solved.iter().rev() {
+            let value = evaluator.value(terms, term)?;
+            let written = if stores > MOST_PLAIN_ARRAYS && terms.op(term) == Op::Store {
+                spell_stores(terms, &mut evaluator, &mut spelt, term)?
+            } else {
+                evaluator.to_term(terms, value, terms.sort(variable))
+            };
             evaluator.assign(variable, value);
             model.tables.extend(constant(terms, variable, written));
         }
         Ok(())
     }
+}
+
+/// The value of `newest` as the same chain of stores, which it shares with the arrays beneath it.
+fn spell_stores(
+    terms: &mut Terms,
+    evaluator: &mut Evaluator,
+    spelt: &mut FxHashMap<Term, Term>,
+    newest: Term,
+) -> Result<Term, evaluate::Error> {
+    let (mut base, mut stores) = (newest, Vec::new());
+    while terms.op(base) == Op::Store && !spelt.contains_key(&base) {
+        stores.push(base);
+        base = terms.args(base)[0];
+    }
+    let mut plain = |terms: &mut Terms, term: Term| {
+        let value = evaluator.value(terms, term)?;
+        Ok(evaluator.to_term(terms, value, terms.sort(term)))
+    };
+    let mut array = spelt.get(&base).map_or_else(|| plain(terms, base), |&known| Ok(known))?;
+    for store in stores.into_iter().rev() {
+        let [index, element] = [1, 2].map(|position| terms.args(store)[position]);
+        let entry = [array, plain(terms, index)?, plain(terms, element)?];
+        array = terms.app(Op::Store, &entry);
+        spelt.insert(store, array);
+    }
+    Ok(array)
 }
 
 fn constant(terms: &Terms, variable: Term, value: Term) -> Option<Table> {

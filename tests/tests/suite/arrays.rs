@@ -229,6 +229,21 @@ fn every_read_of_a_long_run_finds_its_store() {
 }
 
 #[test]
+fn the_model_of_a_store_chain_is_linear() {
+    let [short, long] = [100, 1000].map(|length| {
+        let mut commands = format!("(declare-const m{length} A)");
+        for n in (0..length).rev() {
+            let store = format!("(store m{} {} {n})", n + 1, n % (length - 7));
+            commands += &format!("(declare-const m{n} A) (assert (= m{n} {store}))");
+        }
+        let text = script("Int", "Int", &(commands + "(check-sat) (get-value ((select m0 3)))"));
+        assert_eq!(certified(&text, &[]), ["sat", "(((select m0 3) 3))"]);
+        statistic(&text, "sat", "proof-bytes")
+    });
+    assert!(long < 15 * short, "{short} {long}");
+}
+
+#[test]
 fn offsets_wrap_around() {
     let read = "(distinct (select (store a (bvadd (bvadd i #xf0) #x10) u) i) u)";
     assert_answers("(_ BitVec 8)", "U", "", &[(read, "unsat")]);
