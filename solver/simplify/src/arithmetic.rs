@@ -7,6 +7,9 @@ use dashu_ratio::RBig;
 use probant_base::{Build, Proof, Rewrite};
 use probant_format::{Op, Sort, Term, Terms};
 
+/// The levels that [`fold_nest`] takes at once.
+const NEST: usize = 64;
+
 /// `scale · unknown + offset`.
 pub(crate) struct Affine {
     pub unknown: Option<(Term, RBig)>,
@@ -22,40 +25,55 @@ pub(crate) fn rewrite(proof: &mut Proof, term: Term) -> Option<Rewrite> {
         }
         (Op::Add | Op::Mul, _) if may_shrink(terms, term) => {
             let sort = terms.sort(term);
-            let to = Affine::of(terms, term)?.to_term(&mut proof.terms, sort);
+            // A normal argument is at most a sum over a product.
+            let to = Affine::of(terms, term, 3).to_term(&mut proof.terms, sort);
             (to != term).then(|| proof.by_linearity(term, to))
         }
         _ => None,
     }
 }
 
+/// Folds the top of a deep nest such as `(+ 1 (+ 1 …))` in one step, so that its inner sums get no
+/// normal forms and proofs of their own. It does not pass a term for which `is_known` holds.
+pub(crate) fn fold_nest(
+    proof: &mut Proof,
+    term: Term,
+    is_known: impl Fn(Term) -> bool,
+) -> Option<Rewrite> {
+    let terms = &proof.terms;
+    let mut nest = std::iter::successors(Some(term), |&outer| sole_unknown(terms, outer)).skip(1);
+    (0..NEST).try_for_each(|_| nest.next().filter(|&inner| !is_known(inner)).map(drop))?;
+    let sort = terms.sort(term);
+    let to = Affine::of(terms, term, NEST).to_term(&mut proof.terms, sort);
+    Some(proof.by_linearity(term, to))
+}
+
+/// The one argument of a sum or product that is not a number.
+fn sole_unknown(terms: &Terms, term: Term) -> Option<Term> {
+    let mut unknowns = terms.args(term).iter().filter(|&&arg| !terms.is_constant(arg));
+    if !matches!(terms.op(term), Op::Add | Op::Mul) {
+        return None;
+    }
+    unknowns.next().filter(|_| unknowns.next().is_none()).copied()
+}
+
 /// A quick test that passes over the commonest terms: sums of several unknowns, and `k·x`.
 fn may_shrink(terms: &Terms, term: Term) -> bool {
-    let args = terms.args(term);
-    let mut unknowns = args.iter().filter(|&&arg| !terms.is_constant(arg));
-    let (Some(&unknown), None) = (unknowns.next(), unknowns.next()) else { return false };
+    let Some(unknown) = sole_unknown(terms, term) else { return false };
+    let first = terms.as_number(terms.args(term)[0]);
     terms.op(term) == Op::Add
         || matches!(terms.op(unknown), Op::Add | Op::Mul)
-        || terms.as_number(args[0]).is_none_or(|factor| factor.is_zero() || factor.is_one())
+        || first.is_none_or(|factor| factor.is_zero() || factor.is_one())
 }
 
 impl Affine {
-    /// Reads a term whose arguments are normal. `None` if it has several unknown summands.
-    fn of(terms: &Terms, term: Term) -> Option<Affine> {
+    /// Reads up to `depth` levels of sums and products with one unknown.
+    fn of(terms: &Terms, term: Term, depth: usize) -> Affine {
         let (mut scale, mut offset, mut rest) = (RBig::ONE, RBig::ZERO, term);
-        // A normal argument is at most a sum over a product.
-        for depth in 0..3 {
-            let (op, args) = (terms.op(rest), terms.args(rest));
-            let mut unknowns = args.iter().filter(|&&arg| !terms.is_constant(arg));
-            let (Op::Add | Op::Mul, Some(&inner), None) = (op, unknowns.next(), unknowns.next())
-            else {
-                if depth == 0 {
-                    return None;
-                }
-                break;
-            };
-            for number in args.iter().filter_map(|&arg| terms.as_number(arg)) {
-                if op == Op::Add {
+        for _ in 0..depth {
+            let Some(inner) = sole_unknown(terms, rest) else { break };
+            for number in terms.args(rest).iter().filter_map(|&arg| terms.as_number(arg)) {
+                if terms.op(rest) == Op::Add {
                     offset += &scale * number;
                 } else {
                     scale *= number;
@@ -63,7 +81,7 @@ impl Affine {
             }
             rest = inner;
         }
-        Some(Affine { unknown: (!scale.is_zero()).then_some((rest, scale)), offset })
+        Affine { unknown: (!scale.is_zero()).then_some((rest, scale)), offset }
     }
 
     /// The numbers must be whole if `sort` is `Int`.

@@ -88,7 +88,7 @@ impl Normalizer {
         self.tasks.push(Task::Visit(root.positive()));
         while let Some(task) = self.tasks.pop() {
             match task {
-                Task::Visit(term) => self.visit(&proof.terms, term),
+                Task::Visit(term) => self.visit(proof, term),
                 Task::Choose(term) => self.choose(proof, term),
                 Task::Rebuild(term) => {
                     self.rebuild(proof, term);
@@ -113,7 +113,8 @@ impl Normalizer {
         self.entries[term.index()].normal.to != UNKNOWN
     }
 
-    fn visit(&mut self, terms: &Terms, term: Term) {
+    fn visit(&mut self, proof: &mut Proof, term: Term) {
+        let terms = &proof.terms;
         if term.index() >= self.entries.len() {
             let blank = Entry { normal: Rewrite { to: UNKNOWN, id: Proof::NONE }, batch: 0 };
             self.entries.resize(terms.count(), blank);
@@ -138,7 +139,10 @@ impl Normalizer {
         if let (Op::Ite, &[condition, ..]) = (terms.op(term), terms.args(term)) {
             return self.tasks.extend([Task::Choose(term), Task::Visit(condition.positive())]);
         }
-        self.visit_arguments(terms, term);
+        match arithmetic::fold_nest(proof, term, |inner| self.is_known(inner)) {
+            Some(step) => self.redirect(term, step),
+            None => self.visit_arguments(&proof.terms, term),
+        }
     }
 
     fn visit_arguments(&mut self, terms: &Terms, term: Term) {

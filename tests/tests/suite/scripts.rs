@@ -148,6 +148,12 @@ fn nested_terms_work(depth: usize) {
             format!("{PRELUDE}(assert {formula}) (check-sat) (assert (not q)) (check-sat)");
         assert_eq!(certified(&script, &[]), ["sat", "unsat"], "{open}");
     }
+    let sum = format!("{}n{}", "(+ 1 ".repeat(depth), ")".repeat(depth));
+    let script = format!(
+        "(declare-const n Int) (assert (<= {sum} {depth})) (assert (>= n 0)) (check-sat)
+         (assert (> n 0)) (check-sat)"
+    );
+    assert_eq!(certified(&script, &[]), ["sat", "unsat"]);
 }
 
 #[test]
