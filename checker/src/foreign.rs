@@ -3,11 +3,11 @@
 //! Both become ordinary steps for the [`Checker`], so a mistake in this translation can lose a
 //! proof but cannot certify a wrong answer. Memory is bounded by the problem and the live clauses.
 
+use crate::numbers::Numbers;
 use crate::{Certified, Checker, Fault, Refusal, ResolutionError};
 use probant_format::dimacs::Cnf;
 use probant_format::lrat::{self, Line, Scanner};
 use probant_format::{ClauseId, Rule, Step, Verdict};
-use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 #[derive(Debug, thiserror::Error)]
@@ -91,15 +91,15 @@ pub struct Refutation {
 
 /// The slots of the numbered clauses.
 struct Slots {
-    live: FxHashMap<i64, ClauseId>,
+    live: Numbers,
     free: Vec<ClauseId>,
 }
 
 impl Refutation {
     pub fn new(cnf: Arc<Cnf>) -> Result<Refutation, Error> {
         let empty = cnf.clauses().position(<[_]>::is_empty);
-        let live =
-            (0..cnf.clause_count() as u32).map(|at| (i64::from(at) + 1, ClauseId(at))).collect();
+        let mut live = Numbers::with_room(cnf.clause_count());
+        (0..cnf.clause_count() as u32).for_each(|at| live.insert(i64::from(at) + 1, ClauseId(at)));
         let rule = Rule::Rat { clause: Vec::new(), hints: Vec::new(), cases: Vec::new() };
         let mut refutation = Refutation {
             checker: Checker::for_dimacs(Arc::clone(&cnf)),
@@ -163,26 +163,27 @@ impl Refutation {
 impl Slots {
     #[inline]
     fn get(&self, id: i64) -> Result<ClauseId, Error> {
-        let Some(&slot) = self.live.get(&id) else { return Err(Error::NoClause(id)) };
+        let Some(slot) = self.live.get(id) else { return Err(Error::NoClause(id)) };
         Ok(slot)
     }
 
     fn insert(&mut self, id: i64) -> Result<ClauseId, Error> {
-        let slot = self.free.pop().unwrap_or(ClauseId(self.live.len() as u32));
-        if id <= 0 || self.live.insert(id, slot).is_some() {
+        if id <= 0 || self.live.get(id).is_some() {
             return Err(Error::Taken(id));
         }
+        let slot = self.free.pop().unwrap_or(ClauseId(self.live.count as u32));
+        self.live.insert(id, slot);
         Ok(slot)
     }
 
     /// To delete a clause that is not there is harmless.
     fn remove(&mut self, id: i64) -> Option<ClauseId> {
-        self.live.remove(&id).inspect(|&slot| self.free.push(slot))
+        self.live.remove(id).inspect(|&slot| self.free.push(slot))
     }
 
     /// Names clauses as the proof does.
     fn reword(&self, refusal: Refusal) -> Error {
-        let id = |slot| self.live.iter().find(|(_, own)| **own == slot).map_or(0, |(id, _)| *id);
+        let id = |slot| self.live.iter().find(|(_, own)| *own == slot).map_or(0, |(id, _)| id);
         match refusal.fault {
             Fault::Resolution(ResolutionError::NotUnit(slot)) => Error::NotUnit(id(slot)),
             Fault::Resolution(ResolutionError::OpenCase(slot)) => Error::OpenCase(id(slot)),

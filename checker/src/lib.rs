@@ -16,6 +16,7 @@ pub mod evaluate;
 mod fault;
 pub mod foreign;
 mod names;
+mod numbers;
 mod rules;
 mod script;
 
