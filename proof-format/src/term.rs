@@ -342,8 +342,9 @@ fn hash_of(op: Op, args: &[Term]) -> u32 {
     hasher.finish() as u32
 }
 
-/// The hash table reads both the low and the high bits of a 64-bit hash.
+/// The hash table reads both the low and the high bits of a 64-bit hash. The high bits of `hash`
+/// alone are nearly constant over regularly numbered arguments.
 #[inline]
 fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
+    u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
