@@ -86,6 +86,15 @@ mod tests {
             assert_eq!(numbers.count, map.len());
         }
         assert_eq!(numbers.iter().collect::<FxHashMap<_, _>>(), map);
-        assert!(numbers.displaced.len() < map.len() && numbers.cells.len() <= 4096);
+    }
+
+    #[test]
+    fn the_table_follows_the_live_clauses() {
+        let mut numbers = Numbers::with_room(0);
+        for number in 1..=100_000 {
+            numbers.insert(number, ClauseId(0));
+            numbers.remove(number - 1000);
+        }
+        assert_eq!((numbers.count, numbers.cells.len(), numbers.displaced.len()), (1000, 4096, 0));
     }
 }
