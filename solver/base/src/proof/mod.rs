@@ -4,7 +4,8 @@
 //! goes into the certificate at once, and its owner deletes it. One proved on demand
 //! ([`Proof::later`], [`Proof::defer`]) is *lasting*: it is written only when a written step cites
 //! it, and deleting it does nothing. So clausification and simplification cost the checker nothing
-//! unless a refutation may use them.
+//! unless a refutation may use them. In a script, the first clauses that are asked for now are made
+//! lasting too: a short search that ends in `sat` then writes nothing but its model.
 //!
 //! Invariant: an unwritten clause cites only lasting clauses, so its premises are never gone.
 
@@ -36,6 +37,9 @@ const LASTING: u32 = 1 << 31;
 const FRAME_BYTES: (usize, usize) = (6 << 10, 64 << 10);
 /// With this many terms the checker should forget while the solver searches, not afterwards.
 const SLOW_TO_FORGET: usize = 1000;
+/// So many of the search's clauses are made lasting. After that its proof is written as it goes, so
+/// that it can be deleted, and checked while the search runs.
+const PATIENCE: u32 = 1000;
 /// Deletions are written in groups of this many.
 const DELETE_GROUP: usize = 512;
 
@@ -66,6 +70,8 @@ pub struct Proof {
     frame_bytes: usize,
     lasting: Vec<Lasting>,
     words: Vec<u32>,
+    /// What is left of [`PATIENCE`].
+    patience: u32,
     slots: u32,
     free: Vec<ClauseId>,
     deleted: Vec<ClauseId>,
@@ -82,7 +88,7 @@ impl Proof {
 
     /// A log for an SMT-LIB script. Without a sink nothing is recorded.
     pub fn for_script(sink: Option<Box<dyn Sink>>) -> Proof {
-        Proof { naming: Some(Naming::new()), ..Proof::for_dimacs(sink, 0) }
+        Proof { naming: Some(Naming::new()), patience: PATIENCE, ..Proof::for_dimacs(sink, 0) }
     }
 
     /// A log for a DIMACS problem, whose clause `i` has the id `i` and may be deleted.
@@ -95,6 +101,7 @@ impl Proof {
             frame_bytes: FRAME_BYTES.0,
             lasting: Vec::new(),
             words: Vec::new(),
+            patience: 0,
             slots: clauses,
             free: Vec::new(),
             deleted: Vec::new(),
@@ -121,6 +128,10 @@ impl Proof {
         if !self.is_on() {
             return Proof::NONE;
         }
+        if self.patience > 0 && hints.iter().all(|&hint| Proof::is_lasting(hint)) {
+            self.patience -= 1;
+            return self.rup_later(&Vec::from_iter(clause), hints);
+        }
         let (mut literals, mut cited) = std::mem::take(&mut self.spare);
         literals.clear();
         literals.extend(clause);
@@ -130,7 +141,15 @@ impl Proof {
     }
 
     /// Proves a clause now.
-    pub fn derive(&mut self, mut rule: Rule) -> ClauseId {
+    pub fn derive(&mut self, rule: Rule) -> ClauseId {
+        if self.patience > 0 && matches!(rule, Rule::Farkas { .. } | Rule::Congruence { .. }) {
+            self.patience -= 1;
+            return self.later(rule);
+        }
+        self.derive_now(rule)
+    }
+
+    fn derive_now(&mut self, mut rule: Rule) -> ClauseId {
         if !self.is_on() {
             return Proof::NONE;
         }
@@ -145,7 +164,7 @@ impl Proof {
         if lasting && self.is_on() {
             self.remember(Lasting::Rule(Box::new(rule)))
         } else {
-            self.derive(rule)
+            self.derive_now(rule)
         }
     }
 
@@ -215,6 +234,7 @@ impl Proof {
             }
         }
         self.naming = self.naming.is_some().then(Naming::new);
+        self.patience = if self.naming.is_some() { PATIENCE } else { 0 };
         self.lasting.clear();
         self.words.clear();
         self.free.clear();
@@ -334,7 +354,7 @@ impl Proof {
                 if stack.len() > waiting {
                     return Lasting::Rule(rule);
                 }
-                Lasting::Written(self.derive(*rule))
+                Lasting::Written(self.derive_now(*rule))
             }
         }
     }
