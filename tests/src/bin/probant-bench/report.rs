@@ -121,12 +121,18 @@ impl<'a> Set<'a> {
         geometric_mean(self.pairs(peer).iter().map(|(ours, theirs)| ours.score() / theirs.score()))
     }
 
-    /// The wall time of `run` over that of a plain run, on the files that take long enough.
-    fn relative_time(&self, run: &str) -> Option<f64> {
-        let pairs = self.pairs(run);
-        let long = pairs.iter().filter(|(plain, other)| is_long(plain) && other.is_solved());
-        geometric_mean(long.map(|(plain, other)| other.wall / plain.wall))
+    fn ratio_where_both_solve(&self, peer: &str) -> Option<f64> {
+        let pairs = self.pairs(peer);
+        let both = pairs.iter().filter(|(ours, theirs)| ours.is_solved() && theirs.is_solved());
+        geometric_mean(both.map(|(ours, theirs)| ours.score() / theirs.score()))
     }
+}
+
+/// The wall time of `run` over that of a plain run, on the files that take long enough.
+fn relative_time(sets: &[Set], run: &str) -> Option<f64> {
+    let pairs = sets.iter().flat_map(|set| set.pairs(run));
+    let long = pairs.filter(|(plain, other)| is_long(plain) && other.is_solved());
+    geometric_mean(long.map(|(plain, other)| other.wall / plain.wall))
 }
 
 fn is_long(row: &Row) -> bool {
@@ -156,13 +162,14 @@ pub fn mebibytes(bytes: u64) -> String {
 }
 
 fn summary(sets: &[Set]) -> Table {
-    let columns = "set | files | best peer | ratio | Probant solved | peer solved";
+    let columns = "set | files | best peer | ratio | Probant solved | peer solved | ratio on files both solve";
     let mut table = Table::new("Against the best peer", columns);
     for set in sets {
         if let Some(peer) = set.best_peer {
             let (ours, ratio) = (set.of(PROBANT), fixed(set.ratio(peer), 2));
-            let theirs = solved(&set.of(peer));
-            table.add(&[&set.name, &ours.len(), &peer, &ratio, &solved(&ours), &theirs]);
+            let (theirs, both) =
+                (solved(&set.of(peer)), fixed(set.ratio_where_both_solve(peer), 2));
+            table.add(&[&set.name, &ours.len(), &peer, &ratio, &solved(&ours), &theirs, &both]);
         }
     }
     table
@@ -195,24 +202,26 @@ fn checking(sets: &[Set]) -> Table {
                    trimmed offline / solving | all offline checks (s) | median certificate (KiB) | \
                    largest (MiB) | largest trimmed (MiB)";
     let mut table = Table::new("The cost of checking", columns);
-    for set in sets {
-        let offline = set.of(OFFLINE);
-        if offline.is_empty() && set.of(UNCHECKED).is_empty() {
+    let each = sets.iter().map(|set| (set.name, std::slice::from_ref(set)));
+    for (name, sets) in each.chain((sets.len() > 1).then_some(("all", sets))) {
+        let of = |run: &str| -> Vec<&Row> { sets.iter().flat_map(|set| set.of(run)).collect() };
+        let offline = of(OFFLINE);
+        if offline.is_empty() && of(UNCHECKED).is_empty() {
             continue;
         }
         let sizes = |run: &str| {
-            let mut sizes: Vec<u64> = set.of(run).iter().map(|row| row.certificate_bytes).collect();
+            let mut sizes: Vec<u64> = of(run).iter().map(|row| row.certificate_bytes).collect();
             sizes.sort_unstable();
             sizes
         };
         let (whole, trimmed) = (sizes(OFFLINE), sizes(TRIMMED));
         let largest = |sizes: &[u64]| sizes.last().map_or("-".into(), |&bytes| mebibytes(bytes));
         table.add(&[
-            &set.name,
-            &set.of(PROBANT).iter().filter(|row| is_long(row)).count(),
-            &fixed(set.relative_time(UNCHECKED).map(f64::recip), 2),
-            &fixed(set.relative_time(OFFLINE), 2),
-            &fixed(set.relative_time(TRIMMED), 2),
+            &name,
+            &of(PROBANT).iter().filter(|row| is_long(row)).count(),
+            &fixed(relative_time(sets, UNCHECKED).map(f64::recip), 2),
+            &fixed(relative_time(sets, OFFLINE), 2),
+            &fixed(relative_time(sets, TRIMMED), 2),
             &fixed(offline.iter().map(|row| row.wall).reduce(|a, b| a + b), 2),
             &fixed(whole.get(whole.len() / 2).map(|&bytes| bytes as f64 / 1024.0), 1),
             &largest(&whole),
@@ -295,6 +304,7 @@ mod tests {
         assert_eq!(set.best_peer, Some("fast"));
         assert!((set.ratio("fast").unwrap() - 2.0).abs() < 1e-9);
         assert!((set.ratio("slow").unwrap() - (0.04f64 / 20.01).sqrt()).abs() < 1e-9);
+        assert!((set.ratio_where_both_solve("slow").unwrap() - 1.0).abs() < 1e-9);
     }
 
     #[test]
@@ -306,6 +316,6 @@ mod tests {
             row("long", OFFLINE, Solved, 0.5),
         ];
         let set = Set::new(("set", rows.iter().collect()));
-        assert!((set.relative_time(OFFLINE).unwrap() - 0.25).abs() < 1e-9);
+        assert!((relative_time(&[set], OFFLINE).unwrap() - 0.25).abs() < 1e-9);
     }
 }
