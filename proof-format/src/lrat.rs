@@ -53,7 +53,10 @@ impl Scanner {
         let mut input = source::decompress(input)?;
         let mut start = Vec::new();
         input.by_ref().take(BUFFER as u64).read_to_end(&mut start)?;
-        let is_binary = start.starts_with(b"a") || start.starts_with(b"d") && start.contains(&0);
+        // A deletion may be longer than `start`, but in a text only comments go beyond ASCII.
+        let is_text =
+            !start.contains(&0) && start.iter().take_while(|&&byte| byte != b'c').all(u8::is_ascii);
+        let is_binary = start.starts_with(b"a") || start.starts_with(b"d") && !is_text;
         input = Box::new(Cursor::new(start).chain(input));
         if !is_binary {
             input = Box::new(source::decode(input)?);

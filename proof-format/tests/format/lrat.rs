@@ -26,5 +26,6 @@ fn a_cut_differs_from_a_bad_number() {
 #[test]
 fn a_scanner_shows_what_lies_ahead() {
     assert!(scanner(b"a\x02\0").is_binary() && !scanner(b"1 0").is_binary());
+    assert!(scanner(b"d\x80\x01").is_binary() && !scanner(b"d 1 0\nc \xe9").is_binary());
     assert_eq!(scanner(b"c remark\n 1 0").preview().unwrap(), b"1 0");
 }

@@ -33,9 +33,10 @@ pub fn check_foreign(
     foreign::check(cnf, &mut again).map_err(|_| failure)
 }
 
-/// In DRAT each 0 ends a step.
+/// In DRAT each 0 ends a step. A deletion that outlasts `start` is LRAT's list of unused clauses.
 fn is_binary_drat(start: &[u8]) -> bool {
-    start.windows(2).all(|pair| pair[0] != 0 || matches!(pair[1], b'a' | b'd'))
+    (start.starts_with(b"a") || start.contains(&0))
+        && start.windows(2).all(|pair| pair[0] != 0 || matches!(pair[1], b'a' | b'd'))
 }
 
 /// The first line of LRAT goes on after its first 0, or has `d` in second place.

@@ -121,6 +121,24 @@ fn exported_proofs_are_read_back_and_fail_when_cut() {
     }
 }
 
+/// A trimmed proof starts by deleting every clause that it does not use.
+#[test]
+fn binary_lrat_may_start_with_a_long_deletion() {
+    let sandbox = with_problem(&format!("p cnf 1 50002\n1 0\n-1 0\n{}", "1 0\n".repeat(50_000)));
+    let number = |number: u32| {
+        let rests =
+            std::iter::successors(Some(2 * number), |rest| Some(rest >> 7).filter(|&r| r > 0));
+        rests.map(|rest| rest as u8 & 127 | if rest > 127 { 128 } else { 0 })
+    };
+    let mut proof = vec![b'd'];
+    proof.extend((3..=50_002).flat_map(number).chain(*b"\0a"));
+    proof.extend([50_003, 0, 1, 2, 0].into_iter().flat_map(number));
+    sandbox.write("proof", proof);
+    for run in [sandbox.check(&["p.cnf", "proof"]), sandbox.probant(&["check", "p.cnf", "proof"])] {
+        assert_eq!(run.lines(), ["query 1: unsat, certified"], "{run:?}");
+    }
+}
+
 #[test]
 fn a_refusal_names_the_place_and_the_clause_as_the_proof_does() {
     let sandbox = with_problem(XOR_CYCLE);
