@@ -11,6 +11,8 @@ use probant_format::{ClauseId, Rule, Step, Verdict, certificate};
 use std::path::Path;
 
 const FRAME_BYTES: usize = 32 << 10;
+/// A certificate of up to this size stays as it is if deletions would cost more than trimming saves.
+const SMALL_BYTES: usize = 16 << 20;
 /// Deletions are written in groups of this many.
 const DELETE_GROUP: usize = 512;
 
@@ -33,9 +35,14 @@ pub fn trim(problem: &Path, proof: &Path) -> Result<Trimmed, Failure> {
     for (node, step) in (given..).zip(steps(&body.0)) {
         writer.step(node, step)?;
     }
-    let Writer { file, clauses, .. } = writer;
-    let body = Body::of_file(&file).map_err(|cause| Failure::unreadable(proof, cause))?;
-    problem.check(&body).map(|tally| Trimmed { file, clauses, tally })
+    let Writer { mut file, mut clauses, .. } = writer;
+    let read = |file: &[u8]| Body::of_file(file).map_err(|cause| Failure::unreadable(proof, cause));
+    if body.0.len() <= SMALL_BYTES && body.0.len() < read(&file)?.0.len() {
+        file.truncate(certificate::HEADER.len());
+        certificate::write_frame(&mut file, &body.0)?;
+        clauses.1 = clauses.0;
+    }
+    problem.check(&read(&file)?).map(|tally| Trimmed { file, clauses, tally })
 }
 
 struct Writer<'a> {
