@@ -12,6 +12,7 @@ mod naming;
 pub mod print;
 mod proof;
 mod run;
+mod socket;
 mod theory;
 
 pub use build::{Build, is_application};
@@ -19,4 +20,5 @@ pub use equation::Rewrite;
 pub use lit::{Lit, Var};
 pub use proof::{Lemma, Proof, Sink};
 pub use run::{Method, Options, Stats, Stop};
+pub use socket::{Candidate, LemmaTheory};
 pub use theory::{Conflict, Implied, Requests, Search, Theory};

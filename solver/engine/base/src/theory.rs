@@ -1,4 +1,4 @@
-//! The one interface between the SAT engine and the theories: DPLL(T) as in Nieuwenhuis, Oliveras
+//! The interface between the SAT engine and the theories that propagate: DPLL(T) as in Nieuwenhuis, Oliveras
 //! and Tinelli, "Solving SAT and SAT Modulo Theories" (2006).
 //!
 //! While the engine runs, a theory only propagates and explains. Whatever needs new atoms or

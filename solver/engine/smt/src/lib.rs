@@ -11,6 +11,7 @@ mod method;
 mod model;
 mod scopes;
 mod search;
+mod sockets;
 mod solver;
 mod theories;
 

@@ -1,7 +1,8 @@
 //! Puts a model together from the engine's assignment, the theories, and the solved equalities.
 
 use crate::encode::Encoder;
-use probant_base::{Build, Proof};
+use crate::sockets::Proposal;
+use probant_base::{Build, Proof, Stop};
 use probant_check::evaluate::{self, Evaluator};
 use probant_format::{Function, Model, Op, Symbol, Table, Term, Terms};
 use probant_simplify::Solved;
@@ -12,14 +13,22 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const MOST_PLAIN_ARRAYS: usize = 64;
 
 /// A model of the simplified facts.
-pub(crate) fn build(encoder: &mut Encoder, proof: &mut Proof, shared_values: &[Term]) -> Model {
+pub(crate) fn build(
+    encoder: &mut Encoder,
+    proof: &mut Proof,
+    shared_values: &[Term],
+    stop: &Stop,
+) -> Model {
     let mut model = Model::default();
-    let Encoder { clauses, theories, blaster, propositions, .. } = encoder;
+    let Encoder { clauses, theories, sockets, propositions, .. } = encoder;
     for &proposition in propositions.iter().filter(|&&term| clauses.value(term) == Some(true)) {
         model.tables.extend(constant(&proof.terms, proposition, Term::TRUE));
     }
     theories.arith.model(proof, &mut model);
-    blaster.model(proof, &|term| clauses.value(term), &mut model);
+    let candidate = Proposal::new(clauses, &theories.functions, stop, shared_values);
+    for theory in sockets.list() {
+        theory.add_to_model(proof, &candidate, &mut model);
+    }
     theories.functions.model(proof, shared_values, &mut model);
     model
 }

@@ -3,6 +3,7 @@
 //! (de Moura and Bjørner, "Model-based Theory Combination", 2008).
 
 use crate::encode::Encoder;
+use crate::sockets::Proposal;
 use probant_base::{Lit, Proof, Stop};
 use probant_format::{ClauseId, Term};
 use probant_sat::Status;
@@ -50,36 +51,49 @@ pub(crate) fn stopped(stop: &Stop) -> String {
 }
 
 /// The values of the shared terms if the assignment stands; otherwise there are requests.
+///
+/// Functions and arrays come last and need no socket: they are what turns the classes and the
+/// others' values into one model.
 fn final_check(
     encoder: &mut Encoder,
     proof: &mut Proof,
     stop: &Stop,
 ) -> Result<Option<Vec<Term>>, String> {
     encoder.refute_false_distincts(proof)?;
-    let Encoder { clauses, theories, blaster, requests, .. } = encoder;
-    if requests.is_empty() {
-        theories.arith.final_check(proof, stop, requests)?;
+    if encoder.requests.is_empty() {
+        encoder.theories.arith.final_check(proof, stop, &mut encoder.requests)?;
     }
-    if !requests.is_empty() {
+    if !encoder.requests.is_empty() {
         return Ok(None);
     }
-    clauses.engine.extend_model();
-    let truth = |term: Term| clauses.value(term);
-    blaster.final_check(proof, &truth, requests)?;
-    if !requests.is_empty() {
-        return Ok(None);
+    encoder.clauses.engine.extend_model();
+    let mut values = None;
+    for position in 0..encoder.sockets.list().len() {
+        if values.is_none() && encoder.sockets.list()[position].reads_values() {
+            values = Some(shared_values(encoder, proof));
+        }
+        let Encoder { clauses, theories, sockets, requests, .. } = encoder;
+        let fixed = values.as_deref().unwrap_or_default();
+        let candidate = Proposal::new(clauses, &theories.functions, stop, fixed);
+        sockets.list()[position].final_check(proof, &candidate, requests)?;
+        if !requests.is_empty() {
+            return Ok(None);
+        }
     }
+    let values = values.unwrap_or_else(|| shared_values(encoder, proof));
+    encoder.theories.functions.final_check(proof, &values, &mut encoder.requests)?;
+    Ok(encoder.requests.is_empty().then_some(values))
+}
 
-    let shared = theories.functions.shared().to_vec();
+/// Fixes a constant for each term that functions share with arithmetic or words.
+fn shared_values(encoder: &mut Encoder, proof: &mut Proof) -> Vec<Term> {
+    let Encoder { clauses, theories, sockets, .. } = encoder;
+    let shared = theories.functions.shared();
     let is_number = |proof: &Proof, term: Term| proof.terms.sort(term).is_arithmetic();
     let (numbers, words): (Vec<Term>, Vec<Term>) =
         shared.iter().partition(|&&term| is_number(proof, term));
     let mut numbers = theories.arith.values(proof, &numbers).into_iter();
-    let mut words = blaster.values(proof, &truth, &words).into_iter();
-    let values: Vec<Term> = shared
-        .iter()
-        .filter_map(|&term| if is_number(proof, term) { numbers.next() } else { words.next() })
-        .collect();
-    theories.functions.final_check(proof, &values, requests)?;
-    Ok(requests.is_empty().then_some(values))
+    let mut words = sockets.blaster.values(proof, &|bit| clauses.value(bit), &words).into_iter();
+    let value = |&term: &Term| if is_number(proof, term) { numbers.next() } else { words.next() };
+    shared.iter().filter_map(value).collect()
 }

@@ -91,7 +91,7 @@ impl Solver {
         self.half_built = self.encoder.was_stopped();
         let verdict = outcome.and_then(|outcome| match outcome {
             Outcome::Sat { shared_values } => {
-                let model = model::build(&mut self.encoder, proof, &shared_values);
+                let model = model::build(&mut self.encoder, proof, &shared_values, stop);
                 self.satisfied(proof, model)
             }
             Outcome::Unsat { failed, id } => {

@@ -13,7 +13,7 @@ use crate::simplify::linear;
 use crate::word::{constant, width};
 use dashu_base::BitTest;
 use dashu_int::UBig;
-use probant_base::{Build, Lemma, Proof, Requests, Rewrite, Stats};
+use probant_base::{Build, Candidate, Lemma, LemmaTheory, Proof, Requests, Rewrite, Stats};
 use probant_check::evaluate::fold;
 use probant_format::{ClauseId, Function, Model, Op, Rule, Table, Term, Terms, circuit};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -101,20 +101,6 @@ impl Blaster {
         phases
     }
 
-    /// Requests the circuits that the assignment disagrees with, or says why it gives up.
-    pub fn final_check(
-        &mut self,
-        proof: &mut Proof,
-        value: Assignment<'_>,
-        requests: &mut Requests,
-    ) -> Result<(), String> {
-        let mut postponed = std::mem::take(&mut self.postponed);
-        let outcome =
-            postponed.iter_mut().try_for_each(|it| self.check(proof, it, value, requests));
-        self.postponed = postponed;
-        outcome
-    }
-
     /// One constant for each of the words in `shared`.
     pub fn values(
         &mut self,
@@ -123,21 +109,6 @@ impl Blaster {
         shared: &[Term],
     ) -> Vec<Term> {
         shared.iter().map(|&term| self.constant(&mut proof.terms, value, term)).collect()
-    }
-
-    /// Adds a table for each declared constant.
-    pub fn model(&mut self, proof: &mut Proof, value: Assignment<'_>, model: &mut Model) {
-        for &unknown in &self.unknowns {
-            let Op::Apply(symbol) = proof.terms.op(unknown) else { continue };
-            let default = self.constant(&mut proof.terms, value, unknown);
-            model.tables.push(Table { function: Function::Symbol(symbol), rows: vec![], default });
-        }
-    }
-
-    pub fn report(&self, stats: &mut Stats) {
-        let waiting = self.postponed.iter().filter(|operation| operation.circuit.is_none());
-        stats.add("blasted-words", self.words.len() as u64);
-        stats.add("circuits-spared", waiting.count() as u64);
     }
 
     /// Bits without a literal count as false.
@@ -297,6 +268,38 @@ impl Blaster {
             inputs.push(word.map_or(std::slice::from_ref(arg), |word| &word.bits));
         }
         (circuit::build(terms, term, &inputs), units)
+    }
+}
+
+impl LemmaTheory for Blaster {
+    /// Requests the circuits that the assignment disagrees with, or says why it gives up.
+    fn final_check(
+        &mut self,
+        proof: &mut Proof,
+        candidate: &dyn Candidate,
+        requests: &mut Requests,
+    ) -> Result<(), String> {
+        let value = &|bit| candidate.truth(bit);
+        let mut postponed = std::mem::take(&mut self.postponed);
+        let outcome =
+            postponed.iter_mut().try_for_each(|it| self.check(proof, it, value, requests));
+        self.postponed = postponed;
+        outcome
+    }
+
+    /// Adds a table for each declared constant.
+    fn add_to_model(&mut self, proof: &mut Proof, candidate: &dyn Candidate, model: &mut Model) {
+        for &unknown in &self.unknowns {
+            let Op::Apply(symbol) = proof.terms.op(unknown) else { continue };
+            let default = self.constant(&mut proof.terms, &|bit| candidate.truth(bit), unknown);
+            model.tables.push(Table { function: Function::Symbol(symbol), rows: vec![], default });
+        }
+    }
+
+    fn report(&self, stats: &mut Stats) {
+        let waiting = self.postponed.iter().filter(|operation| operation.circuit.is_none());
+        stats.add("blasted-words", self.words.len() as u64);
+        stats.add("circuits-spared", waiting.count() as u64);
     }
 }
 

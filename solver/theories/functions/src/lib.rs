@@ -129,6 +129,16 @@ impl Functions {
         self.nodes.get(term).is_some()
     }
 
+    /// The known terms from the `*seen`-th node on, each after its arguments.
+    pub fn next_term(&self, seen: &mut usize) -> Option<Term> {
+        self.nodes.next_term(seen)
+    }
+
+    /// The member that stands for the class of a known term.
+    pub fn class(&self, term: Term) -> Option<Term> {
+        self.nodes.term(self.graph.root(self.nodes.get(term)?))
+    }
+
     /// The known terms of arithmetic or bit-vector sort, constants included. The list only grows.
     pub fn shared(&self) -> &[Term] {
         &self.nodes.shared

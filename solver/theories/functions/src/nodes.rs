@@ -72,6 +72,11 @@ impl Nodes {
         (0..).map(Node).zip(&self.terms).filter_map(|(node, term)| Some((node, (*term)?)))
     }
 
+    /// The first term from the node `*position` on, which is moved past it.
+    pub fn next_term(&self, position: &mut usize) -> Option<Term> {
+        self.terms[*position..].iter().inspect(|_| *position += 1).find_map(|&term| term)
+    }
+
     /// Makes `root` and the terms below it known. A Boolean `root` is not reported as foreign.
     #[inline]
     pub fn add(

@@ -38,7 +38,7 @@ impl Encoder {
         }
         self.sharing.note(terms, term);
         if terms.width(first).is_some() {
-            let rewrite = self.blaster.atom(proof, term, &mut self.requests);
+            let rewrite = self.sockets.blaster.atom(proof, term, &mut self.requests);
             if rewrite.to == term {
                 // Words start at zero, where most gates above them are settled.
                 let bit = self.clauses.fresh(term);

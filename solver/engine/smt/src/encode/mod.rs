@@ -19,11 +19,13 @@ mod ranges;
 mod requests;
 mod uses;
 
+pub(crate) use clauses::Clauses;
+
+use crate::sockets::Sockets;
 use crate::theories::Theories;
-use clauses::{Clauses, Equivalence};
+use clauses::Equivalence;
 use gates::Gates;
 use probant_base::{Lit, Options, Proof, Requests, Stats, Stop, Theory};
-use probant_bv::Blaster;
 use probant_format::{Op, Sort, Term};
 use probant_sat::Status;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -41,7 +43,7 @@ enum Task {
 pub(crate) struct Encoder {
     pub clauses: Clauses,
     pub theories: Theories,
-    pub blaster: Blaster,
+    pub sockets: Sockets,
     pub requests: Requests,
     /// The declared Boolean constants that have a literal.
     pub propositions: Vec<Term>,
@@ -70,7 +72,7 @@ impl Encoder {
         Encoder {
             clauses: Clauses::new(options),
             theories: Theories::new(options),
-            blaster: Blaster::default(),
+            sockets: Sockets::default(),
             requests: Requests::default(),
             propositions: Vec::new(),
             gates: Gates::default(),
@@ -115,7 +117,7 @@ impl Encoder {
     pub fn report(&self, stats: &mut Stats) {
         stats.add("variables", self.variables() as u64);
         self.clauses.engine.report(stats);
-        self.blaster.report(stats);
+        self.sockets.shown().iter().for_each(|theory| theory.report(stats));
         self.theories.arith.report(stats);
         self.theories.functions.report(stats);
     }

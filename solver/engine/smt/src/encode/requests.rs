@@ -18,6 +18,8 @@ pub(super) struct Sharing {
     waiting: FxHashMap<Term, Vec<Term>>,
     /// How many of the shared terms have had their equalities passed on.
     seen: usize,
+    /// How many of the nodes of congruence have been shown to the theories that work by lemmas.
+    shown: usize,
 }
 
 impl Sharing {
@@ -52,6 +54,7 @@ impl Encoder {
                 self.foreign(proof, term);
             }
             self.share(proof);
+            self.show_new_terms(proof);
             if self.requests.is_empty() {
                 self.flush_theories(proof);
             }
@@ -60,7 +63,7 @@ impl Encoder {
             }
         }
         let indices = self.theories.functions.take_word_indices();
-        for bit in self.blaster.scatter(&proof.terms, indices) {
+        for bit in self.sockets.blaster.scatter(&proof.terms, indices) {
             self.clauses.get(bit).into_iter().for_each(|lit| self.clauses.engine.set_phase(lit));
         }
         added || self.variables() > variables || self.clauses.has_needed()
@@ -110,7 +113,7 @@ impl Encoder {
                 if proof.terms.sort(term).is_arithmetic() {
                     self.theories.arith.add_term(proof, term, &mut self.requests);
                 } else {
-                    self.blaster.add_term(proof, term, &mut self.requests);
+                    self.sockets.blaster.add_term(proof, term, &mut self.requests);
                 }
                 self.sharing.new.extend(self.sharing.waiting.remove(&term).unwrap_or_default());
                 continue;
@@ -124,6 +127,14 @@ impl Encoder {
                     .for_each(|&side| self.sharing.waiting.entry(side).or_default().push(equality));
             } else if self.clauses.get(equality).is_some() && self.defined.insert(equality) {
                 self.hand_over(proof, equality, Owner::Functions);
+            }
+        }
+    }
+
+    fn show_new_terms(&mut self, proof: &mut Proof) {
+        while let Some(term) = self.theories.functions.next_term(&mut self.sharing.shown) {
+            for theory in self.sockets.list() {
+                theory.claim(proof, term, &mut self.requests);
             }
         }
     }

@@ -1,0 +1,70 @@
+//! The theories that work by lemmas, and what they see of the search.
+
+use crate::encode::Clauses;
+use probant_base::{Candidate, LemmaTheory, Stop};
+use probant_bv::Blaster;
+use probant_format::Term;
+use probant_functions::Functions;
+use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
+
+#[derive(Default)]
+pub(crate) struct Sockets {
+    pub blaster: Blaster,
+}
+
+impl Sockets {
+    /// In the order of the final check: the cheapest first.
+    pub fn list(&mut self) -> [&mut dyn LemmaTheory; 1] {
+        [&mut self.blaster]
+    }
+
+    /// The same list, to be read.
+    pub fn shown(&self) -> [&dyn LemmaTheory; 1] {
+        [&self.blaster]
+    }
+}
+
+pub(crate) struct Proposal<'a> {
+    clauses: &'a Clauses,
+    functions: &'a Functions,
+    stop: &'a Stop,
+    /// A constant for each shared term of `functions`, or none if they are not fixed yet.
+    shared_values: &'a [Term],
+    values: OnceCell<FxHashMap<Term, Term>>,
+}
+
+impl<'a> Proposal<'a> {
+    pub fn new(
+        clauses: &'a Clauses,
+        functions: &'a Functions,
+        stop: &'a Stop,
+        shared_values: &'a [Term],
+    ) -> Proposal<'a> {
+        Proposal { clauses, functions, stop, shared_values, values: OnceCell::new() }
+    }
+}
+
+impl Candidate for Proposal<'_> {
+    fn truth(&self, formula: Term) -> Option<bool> {
+        self.clauses.value(formula)
+    }
+
+    fn class(&self, term: Term) -> Option<Term> {
+        self.functions.class(term)
+    }
+
+    fn value(&self, term: Term) -> Option<Term> {
+        let shared = self.functions.shared().iter().copied();
+        let tabulate = || shared.zip(self.shared_values.iter().copied()).collect();
+        self.values.get_or_init(tabulate).get(&term).copied()
+    }
+
+    fn is_relevant(&self, term: Term) -> bool {
+        self.functions.knows(term)
+    }
+
+    fn stop(&self) -> &Stop {
+        self.stop
+    }
+}
