@@ -223,5 +223,6 @@ pub fn rule_name(rule: &Rule) -> &'static str {
         Rule::Symmetry { .. } => "symmetry",
         Rule::Blast { .. } => "blast",
         Rule::Ring { .. } => "ring",
+        Rule::Instance { .. } => "instance",
     }
 }

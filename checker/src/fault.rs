@@ -42,6 +42,10 @@ pub enum Fault {
     Sort(#[from] SortError),
     #[error("a literal or a negated term is not Boolean")]
     NotBoolean,
+    #[error("term {0} has a free variable")]
+    Open(usize),
+    #[error("a hint is no term of a certificate")]
+    Hint,
     #[error("a number has the denominator 0 or is too long")]
     Number,
     #[error("variable {0} is beyond the limit")]
@@ -58,6 +62,8 @@ pub enum Fault {
     NoFormula(u32),
     #[error("the term has no defining clause {0}")]
     NoDefinition(u64),
+    #[error("the term is no `forall`, the values do not fit its variables, or it is too large")]
+    NoInstance,
     #[error("the term is not an interpreted operator on constants, or they are too large")]
     NotGround,
     #[error(transparent)]

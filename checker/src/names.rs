@@ -1,7 +1,7 @@
 //! The numbers that a certificate gives to terms and sorts.
 //!
 //! Invariant: every term that leaves this module is a well-sorted term of the checker's own table,
-//! which also holds the problem's assertions.
+//! which also holds the problem's assertions. It is closed: an open term can only be an argument.
 
 use crate::Fault;
 use dashu_int::UBig;
@@ -11,15 +11,22 @@ use probant_format::{Number, Op, Sort, SortKind, Term, Terms};
 /// The most bytes in a numerator or denominator. Reducing a fraction takes quadratic time.
 const MAX_NUMBER_BYTES: usize = 1 << 19;
 
+#[derive(Clone, Copy)]
+struct Named {
+    term: Term,
+    is_boolean: bool,
+    is_closed: bool,
+}
+
 pub(crate) struct Names {
-    /// Each with whether it is Boolean.
-    terms: Vec<(Term, bool)>,
+    terms: Vec<Named>,
     sorts: Vec<Sort>,
 }
 
 impl Default for Names {
     fn default() -> Names {
-        Names { terms: vec![(Term::TRUE, true)], sorts: vec![Sort::BOOL, Sort::INT, Sort::REAL] }
+        let truth = Named { term: Term::TRUE, is_boolean: true, is_closed: true };
+        Names { terms: vec![truth], sorts: vec![Sort::BOOL, Sort::INT, Sort::REAL] }
     }
 }
 
@@ -35,17 +42,25 @@ pub(crate) fn number_value(number: &Number) -> Result<RBig, Fault> {
 }
 
 impl Names {
-    /// Replaces a number by its term, and says whether that is Boolean.
+    /// Replaces a number by its term.
     #[inline]
-    fn resolve(&self, name: &mut Term) -> Result<bool, Fault> {
-        let Some(&(term, is_boolean)) = self.terms.get(name.index()) else {
+    fn look_up(&self, name: &mut Term) -> Result<Named, Fault> {
+        let Some(&named) = self.terms.get(name.index()) else {
             return Err(Fault::UnknownTerm(name.index()));
         };
-        if !is_boolean && name.is_negated() {
+        if !named.is_boolean && name.is_negated() {
             return Err(Fault::NotBoolean);
         }
-        *name = term.negated_if(name.is_negated());
-        Ok(is_boolean)
+        *name = named.term.negated_if(name.is_negated());
+        Ok(named)
+    }
+
+    /// Replaces a number by its term, which must be closed, and says whether that is Boolean.
+    #[inline]
+    fn resolve(&self, name: &mut Term) -> Result<bool, Fault> {
+        let number = name.index();
+        let named = self.look_up(name)?;
+        if named.is_closed { Ok(named.is_boolean) } else { Err(Fault::Open(number)) }
     }
 
     /// Resolves the terms of a clause, which must be Boolean.
@@ -75,7 +90,8 @@ impl Names {
     }
 
     fn push(&mut self, term: Term, terms: &Terms) {
-        self.terms.push((term, terms.sort(term) == Sort::BOOL));
+        let (is_boolean, is_closed) = (terms.sort(term) == Sort::BOOL, terms.is_closed(term));
+        self.terms.push(Named { term, is_boolean, is_closed });
     }
 
     fn sort(&self, name: Sort) -> Result<Sort, Fault> {
@@ -91,7 +107,10 @@ impl Names {
         if let Some(sort) = op.sort_mut() {
             *sort = self.sort(*sort)?;
         }
-        args.iter_mut().try_for_each(|arg| self.resolve(arg).map(drop))?;
+        if let Op::Hint(_) = op {
+            return Err(Fault::Hint);
+        }
+        args.iter_mut().try_for_each(|arg| self.look_up(arg).map(drop))?;
         self.push(terms.make(op, args)?, terms);
         Ok(())
     }

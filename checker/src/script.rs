@@ -142,6 +142,9 @@ impl ScriptReplay {
                 classes.congruence(terms, &hypotheses, pairs)?;
                 clauses.insert(slot, clause)
             }
+            Rule::Instance { quantifier, values } => {
+                clauses.insert(slot, &rules::instance(terms, *quantifier, values)?)
+            }
             Rule::Symmetry { class, order } => self.break_symmetry(slot, class, order),
             Rule::Evaluate { term } => clauses.insert(slot, &[rules::evaluate(terms, *term)?]),
             Rule::Ring { equation, terms: listed } => {

@@ -20,8 +20,9 @@
 //! | `store(a, i, v)` | 0 | `t[i] = v` |
 //! | `store(a, i, v)[j]` | 0 | `i = j ∨ t = a[j]` |
 //! | `const(v)[j]` | 0 | `t = v` |
+//! | `∀x. body` | 0 | `t ∨ ¬body[witness(t)]` |
 
-use crate::{Op, Sort, Term, Terms};
+use crate::{Op, Sort, Term, Terms, binder};
 use dashu_base::Abs;
 use dashu_ratio::RBig;
 use smallvec::{SmallVec, smallvec};
@@ -63,6 +64,10 @@ pub fn clause(terms: &mut Terms, term: Term, index: u64) -> Option<Clause> {
             Some(smallvec![equal(terms, read, v)?])
         }
         (Op::Select, &[array, j]) if index == 0 => read(terms, t, array, j),
+        (Op::Forall(_), _) if index == 0 => {
+            let witnesses = binder::witnesses(terms, t)?;
+            Some(smallvec![t, !binder::instance(terms, t, &witnesses)?])
+        }
         _ => None,
     }
 }

@@ -6,6 +6,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod binder;
 pub mod certificate;
 pub mod circuit;
 pub mod definition;
@@ -20,7 +21,7 @@ mod step;
 mod term;
 
 pub use number::Number;
-pub use op::{Op, SortError};
+pub use op::{Hint, Op, SortError};
 pub use sort::{Sort, SortKind};
 pub use step::{ClauseId, Function, Model, Rule, Step, Table, Verdict};
 pub use term::{Declaration, Symbol, Term, Terms};

@@ -3,7 +3,7 @@
 //! Negation is no operator: it is a bit of [`Term`]. The order of the variants is part of the
 //! certificate format.
 
-use crate::{Sort, SortKind, Symbol, Term, Terms};
+use crate::{Sort, SortKind, Symbol, Term, Terms, binder};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -73,6 +73,27 @@ pub enum Op {
     Element(Sort, u32),
     /// The n-th parameter in the body of a definition.
     Bound(Sort, u32),
+
+    /// A quantified variable by its de Bruijn index: see [`binder`](crate::binder).
+    Variable(Sort, u32),
+    /// Binds so many variables. The arguments are those, with indices from 0, and then the body.
+    /// In the solver's table hints may follow.
+    Forall(u32),
+    /// The n-th of some values at which the body of a closed `Forall` is false, if there are any.
+    Witness(u32),
+    /// Advice on instantiating the `Forall` above it. It has no meaning, and is in no certificate.
+    Hint(Hint),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Hint {
+    /// The arguments are matched together.
+    Pattern,
+    /// The argument is no part of an inferred pattern.
+    NoPattern,
+    Weight(u32),
+    /// The `:qid`, by its position among the script's names of quantifiers.
+    Name(u32),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -93,9 +114,25 @@ impl Op {
     /// The sort that the operator carries, if it has one.
     pub fn sort_mut(&mut self) -> Option<&mut Sort> {
         match self {
-            Op::ConstArray(sort) | Op::Element(sort, _) | Op::Bound(sort, _) => Some(sort),
+            Op::ConstArray(sort)
+            | Op::Element(sort, _)
+            | Op::Bound(sort, _)
+            | Op::Variable(sort, _) => Some(sort),
             _ => None,
         }
+    }
+
+    /// How many variables the operator binds in its arguments.
+    #[inline]
+    pub fn binds(self) -> u32 {
+        if let Op::Forall(count) = self { count } else { 0 }
+    }
+
+    /// Whether the operator is no function of its arguments' values, so that ground reasoning
+    /// must not look inside its terms.
+    #[inline]
+    pub fn is_opaque(self) -> bool {
+        matches!(self, Op::Forall(_) | Op::Witness(_))
     }
 
     /// The sort of this operator applied to `args`.
@@ -165,6 +202,19 @@ impl Op {
             (Op::Diff, 2) => (alike(0), terms.array_parts(sort(0))?.0),
             (Op::Element(of, _), 0) => (matches!(terms.kind(of), SortKind::Declared { .. }), of),
             (Op::Bound(of, _), 0) => (true, of),
+            (Op::Variable(of, index), 0) => (index < binder::MAX_VARIABLES, of),
+            (Op::Forall(count @ 1..), _) => {
+                let (variables, rest) = args.split_at_checked(count as usize)?;
+                let (&body, hints) = rest.split_first()?;
+                let is_hint = |&hint: &Term| matches!(terms.op(hint), Op::Hint(_));
+                let fits = terms.sort(body) == Sort::BOOL && hints.iter().all(is_hint);
+                (fits && binder::are_declarations(terms, variables), Sort::BOOL)
+            }
+            (Op::Witness(position), 1) => {
+                let (variables, _) = binder::parts(terms, args[0])?;
+                (terms.is_closed(args[0]), terms.sort(*variables.get(position as usize)?))
+            }
+            (Op::Hint(_), _) => (true, Sort::BOOL),
             _ => return None,
         };
         fits.then_some(result)

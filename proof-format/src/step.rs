@@ -91,6 +91,8 @@ pub enum Rule {
     /// lexicographically greater. Of any two steps' orders, one is a prefix of the other. Only for
     /// a script's first query, without assumptions; later refutations need a `Forget`.
     Symmetry { class: Vec<Term>, order: Vec<Term> },
+    /// The clause `¬quantifier ∨ body[values]`, for a `Forall`.
+    Instance { quantifier: Term, values: Vec<Term> },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -145,7 +147,10 @@ impl Rule {
                 clause.iter_mut().chain(paired).for_each(visit);
             }
             Rule::Define { term, .. } | Rule::Evaluate { term } => visit(term),
-            Rule::Ring { equation, terms } => terms.iter_mut().chain([equation]).for_each(visit),
+            Rule::Ring { equation: head, terms }
+            | Rule::Instance { quantifier: head, values: terms } => {
+                terms.iter_mut().chain([head]).for_each(visit);
+            }
             Rule::Blast { terms, .. } => terms.iter_mut().for_each(visit),
             Rule::Symmetry { class, order } => class.iter_mut().chain(order).for_each(visit),
             Rule::Assume { .. } => {}
@@ -168,6 +173,7 @@ impl Rule {
             }
             Rule::Assume { .. }
             | Rule::Ring { .. }
+            | Rule::Instance { .. }
             | Rule::Define { .. }
             | Rule::Evaluate { .. }
             | Rule::Symmetry { .. } => {}

@@ -84,6 +84,7 @@ struct Node {
     first_arg: u32,
     arity: u32,
     hash: u32,
+    reach: u32,
 }
 
 #[derive(Clone)]
@@ -148,6 +149,17 @@ impl Terms {
     #[inline]
     pub fn sort(&self, term: Term) -> Sort {
         self.nodes[term.index()].sort
+    }
+
+    /// One more than the greatest index of a variable that is free in the term, or 0.
+    #[inline]
+    pub fn reach(&self, term: Term) -> u32 {
+        self.nodes[term.index()].reach
+    }
+
+    #[inline]
+    pub fn is_closed(&self, term: Term) -> bool {
+        self.reach(term) == 0
     }
 
     #[inline]
@@ -281,7 +293,12 @@ impl Terms {
         assert!(self.nodes.len() + self.args.len() + args.len() < 1 << 31, "too many terms");
         let term = Term::at(self.nodes.len());
         let (first_arg, arity) = (self.args.len() as u32, args.len() as u32);
-        self.nodes.push(Node { op, sort, first_arg, arity, hash });
+        let inherited = args.iter().fold(0, |reach, &arg| self.reach(arg).max(reach));
+        let reach = match op {
+            Op::Variable(_, index) => index + 1,
+            _ => inherited.saturating_sub(op.binds()),
+        };
+        self.nodes.push(Node { op, sort, first_arg, arity, hash, reach });
         self.args.extend_from_slice(args);
         let number =
             self.as_number(term).map(|n| n.numerator().bit_len() + n.denominator().bit_len());

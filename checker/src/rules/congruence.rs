@@ -11,6 +11,8 @@ use std::ops::ControlFlow::{self, Break, Continue};
 pub enum CongruenceError {
     #[error("the terms of pair {0} differ in their operators or numbers of arguments")]
     Operators(usize),
+    #[error("the terms of pair {0} are binders or witnesses, which are leaves")]
+    Opaque(usize),
     #[error("the arguments of pair {0} are not known to be equal")]
     Arguments(usize),
     #[error("the equalities contradict no hypothesis")]
@@ -82,6 +84,9 @@ impl Classes {
         let (op, ours, theirs) = (terms.op(left), terms.args(left), terms.args(right));
         if op != terms.op(right) || ours.len() != theirs.len() && op != Op::And {
             return Err(CongruenceError::Operators(position));
+        }
+        if op.is_opaque() {
+            return Err(CongruenceError::Opaque(position));
         }
         let mut same = |(&a, &b): (&Term, &Term)| self.root(a) == self.root(b);
         let congruent = ours.len() == theirs.len() && ours.iter().zip(theirs).all(&mut same)

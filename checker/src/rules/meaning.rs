@@ -3,7 +3,7 @@
 use crate::Fault;
 use crate::evaluate::fold;
 use probant_format::definition::{self, Clause};
-use probant_format::{Op, Term, Terms};
+use probant_format::{Op, Term, Terms, binder};
 
 pub(crate) fn define(terms: &mut Terms, term: Term, index: u64) -> Result<Clause, Fault> {
     definition::clause(terms, term, index).ok_or(Fault::NoDefinition(index))
@@ -13,4 +13,12 @@ pub(crate) fn define(terms: &mut Terms, term: Term, index: u64) -> Result<Clause
 pub(crate) fn evaluate(terms: &mut Terms, term: Term) -> Result<Term, Fault> {
     let value = fold(terms, term).ok_or(Fault::NotGround)?;
     Ok(terms.make(Op::Eq, &[term, value])?)
+}
+
+pub(crate) fn instance(
+    terms: &mut Terms,
+    quantifier: Term,
+    values: &[Term],
+) -> Result<[Term; 2], Fault> {
+    Ok([!quantifier, binder::instance(terms, quantifier, values).ok_or(Fault::NoInstance)?])
 }

@@ -22,7 +22,7 @@ pub use ring::{Difference, RingError};
 pub(crate) use blast::blast;
 pub(crate) use congruence::Classes;
 pub(crate) use farkas::Sums;
-pub(crate) use meaning::{define, evaluate};
+pub(crate) use meaning::{define, evaluate, instance};
 pub(crate) use resolution::{Occurrences, Propagation};
 pub(crate) use ring::ring;
 

@@ -46,7 +46,7 @@ impl Naming {
         while let Some(&term) = self.pending.last() {
             let waiting = self.pending.len();
             let unnamed = |arg: &&Term| self.numbers[arg.index()] == UNNAMED;
-            self.pending.extend(terms.args(term).iter().filter(unnamed));
+            self.pending.extend(spelt_args(terms, term).iter().filter(unnamed));
             if self.pending.len() == waiting {
                 self.pending.pop();
                 if self.numbers[term.index()] == UNNAMED {
@@ -68,7 +68,7 @@ impl Naming {
             }
             let mut args = std::mem::take(&mut self.args);
             args.clear();
-            args.extend(terms.args(term).iter().map(|&arg| self.known(arg)));
+            args.extend(spelt_args(terms, term).iter().map(|&arg| self.known(arg)));
             Step::Term { op, args }
         };
         certificate::encode(&step, frame);
@@ -91,5 +91,15 @@ impl Naming {
         let number = Sort(self.sorts.len() as u32);
         self.sorts.insert(sort, number);
         number
+    }
+}
+
+/// The arguments that a certificate spells out: all but the hints of a quantifier. Quantifiers that
+/// differ in their hints alone are one term to the checker.
+#[inline]
+fn spelt_args(terms: &Terms, term: Term) -> &[Term] {
+    match terms.op(term) {
+        Op::Forall(count) => &terms.args(term)[..=count as usize],
+        _ => terms.args(term),
     }
 }

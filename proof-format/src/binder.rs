@@ -1,0 +1,100 @@
+//! Bound variables, by de Bruijn indices.
+//!
+//! Directly under a binder of `n` variables, index `k < n` is its `k`-th variable and any other is
+//! index `k − n` of the place outside. So formulas that differ in their variables' names are one
+//! term, and a closed term can be put anywhere without capture.
+
+use crate::{Op, Sort, Term, Terms};
+use rustc_hash::FxHashMap;
+
+/// The most variables that may be in scope at one place.
+pub const MAX_VARIABLES: u32 = 1 << 20;
+/// The most arguments that one substitution may write.
+pub const MAX_WORK: usize = 1 << 22;
+
+/// The variables and the body of a positive `Forall`.
+pub fn parts(terms: &Terms, quantifier: Term) -> Option<(&[Term], Term)> {
+    let (Op::Forall(count), false) = (terms.op(quantifier), quantifier.is_negated()) else {
+        return None;
+    };
+    let (variables, rest) = terms.args(quantifier).split_at(count as usize);
+    Some((variables, rest[0]))
+}
+
+/// Whether these are the variables 0, 1, and so on.
+pub(crate) fn are_declarations(terms: &Terms, variables: &[Term]) -> bool {
+    (0..).zip(variables).all(|(index, &variable)| {
+        !variable.is_negated() && terms.op(variable) == Op::Variable(terms.sort(variable), index)
+    })
+}
+
+/// The body of a closed `Forall` at `values`, which must be closed and of its variables' sorts.
+pub fn instance(terms: &mut Terms, quantifier: Term, values: &[Term]) -> Option<Term> {
+    let (variables, body) = parts(terms, quantifier)?;
+    let sort = |&term: &Term| terms.sort(term);
+    let fits = variables.iter().map(sort).eq(values.iter().map(sort))
+        && values.iter().chain([&quantifier]).all(|&term| terms.is_closed(term));
+    if !fits {
+        return None;
+    }
+    replace_free(terms, body, |_, _, index, _| values.get(index as usize).copied())
+}
+
+/// The witnesses of a closed `Forall`, one for each variable.
+pub fn witnesses(terms: &mut Terms, quantifier: Term) -> Option<Vec<Term>> {
+    let positions = 0..terms.op(quantifier).binds();
+    positions.map(|position| terms.make(Op::Witness(position), &[quantifier]).ok()).collect()
+}
+
+/// What `term` is written as under `more` further variables.
+pub fn shift(terms: &mut Terms, term: Term, more: u32) -> Option<Term> {
+    replace_free(terms, term, |terms, sort, index, depth| {
+        terms.make(Op::Variable(sort, index.checked_add(depth)?.checked_add(more)?), &[]).ok()
+    })
+}
+
+/// `root` with each free variable replaced by a term of the same sort. `image` is told the
+/// variable's sort, its index outside `root`, and how many variables `root` binds at its place.
+fn replace_free(
+    terms: &mut Terms,
+    root: Term,
+    mut image: impl FnMut(&mut Terms, Sort, u32, u32) -> Option<Term>,
+) -> Option<Term> {
+    // By positive term and the number of variables bound above it.
+    let mut images = FxHashMap::<(Term, u32), Term>::default();
+    let known = |images: &FxHashMap<_, Term>, terms: &Terms, term: Term, depth: u32| {
+        if terms.reach(term) <= depth {
+            return Some(term);
+        }
+        Some(images.get(&(term.positive(), depth))?.negated_if(term.is_negated()))
+    };
+    let (mut pending, mut args, mut work) = (vec![(root.positive(), 0)], Vec::new(), 0);
+    while let Some(&(term, depth)) = pending.last() {
+        if known(&images, terms, term, depth).is_some() {
+            pending.pop();
+            continue;
+        }
+        let (op, waiting) = (terms.op(term), pending.len());
+        let inside = depth + op.binds();
+        args.clear();
+        for &arg in terms.args(term) {
+            match known(&images, terms, arg, inside) {
+                Some(replaced) => args.push(replaced),
+                None => pending.push((arg.positive(), inside)),
+            }
+        }
+        if pending.len() > waiting {
+            continue;
+        }
+        work += args.len().max(2);
+        let replaced = match op {
+            _ if work > MAX_WORK => return None,
+            Op::Variable(sort, index) => {
+                image(terms, sort, index - depth, depth).filter(|&it| terms.sort(it) == sort)?
+            }
+            _ => terms.make(op, &args).ok()?,
+        };
+        images.insert((term, depth), replaced);
+    }
+    known(&images, terms, root, 0)
+}
