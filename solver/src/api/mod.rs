@@ -321,7 +321,7 @@ impl Solver {
     fn outcome(&self) -> Outcome {
         match (self.certified(), &self.interpreter.session.outcome) {
             (Some(certified), _) => Outcome::Certified(certified.clone()),
-            (None, Some(session::Outcome::Unknown(reason))) => Outcome::Unknown(reason.clone()),
+            (None, Some(session::Outcome::Unknown(reason))) => Outcome::Unknown(reason.to_string()),
             (None, _) => Outcome::Unknown("the query was not checked".into()),
         }
     }

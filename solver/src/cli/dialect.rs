@@ -80,6 +80,9 @@ impl Dialect {
                 Effect::Unknown if attached.is_none() && name.starts_with("--") => {
                     words.next_if(|next| is_plain_value(next));
                 }
+                Effect::Unknown if self == Dialect::Z3 => {
+                    job.settings.tuning.set(name.as_bytes(), attached.unwrap_or("").as_bytes());
+                }
                 Effect::Switch | Effect::Unknown => {}
                 Effect::Value(quantity) => {
                     let value = attached.or_else(|| words.next()?.to_str());

@@ -89,7 +89,7 @@ impl Job {
 
     fn options(&self) -> Options {
         let Solve { seed, method, max_flips, max_tries, .. } = self.arguments;
-        Options { seed, method: method.internal(), max_flips, max_tries }
+        Options { seed, method: method.internal(), max_flips, max_tries, ..Options::default() }
     }
 
     /// No output may replace the input or another output.

@@ -6,6 +6,7 @@
 mod options;
 mod requests;
 mod text;
+mod tuning;
 
 pub use options::Settings;
 
@@ -115,6 +116,7 @@ impl Interpreter {
         }
         self.session.cores = self.settings.cores();
         self.session.options.seed = self.settings.seed;
+        self.settings.tuning.apply(&mut self.session.options);
         let limited = self.settings.time_limit.map(|limit| stop.within(limit));
         self.session.conclude(limited.as_ref().unwrap_or(stop));
     }

@@ -4,6 +4,7 @@
 //! options without reading a reply, and would take `unsupported` for their next answer.
 
 use super::text::{expression, keyword, list};
+use super::tuning::Tuning;
 use super::{Complaint, Interpreter, Reply};
 use crate::session::{Cores, Outcome};
 use probant_base::print;
@@ -26,6 +27,7 @@ pub struct Settings {
     /// As in Z3, `echo` drops the quotation marks, `get-unsat-core` lists assumptions too, and
     /// `reset` keeps the options.
     pub z3_replies: bool,
+    pub tuning: Tuning,
     /// The options that the script has set, as written.
     written: BTreeMap<Vec<u8>, Vec<u8>>,
 }
@@ -85,7 +87,7 @@ impl Interpreter {
                 b"\"/dev/null\"" | b"\"NUL\"" => settings.muted = true,
                 _ => return Ok(Some(b"unsupported".to_vec())),
             },
-            _ => {}
+            _ => settings.tuning.set(&name[1..], &value),
         }
         settings.written.insert(name.to_vec(), value);
         Ok(None)
@@ -130,7 +132,9 @@ impl Interpreter {
             b":assertion-stack-levels" => self.session.script.depth().to_string(),
             b":all-statistics" => return Ok(self.statistics(None).into()),
             b":reason-unknown" => match &self.session.outcome {
-                Some(Outcome::Unknown(reason)) => print::string(&reason.replace('\n', " ")),
+                Some(Outcome::Unknown(reason)) => {
+                    print::string(&reason.to_string().replace('\n', " "))
+                }
                 _ => print::string(""),
             },
             _ => return Ok(b"unsupported".to_vec()),

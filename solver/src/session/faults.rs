@@ -1,7 +1,7 @@
 //! Shows that the wrong answer of a faulty solver is stopped. This module exists in test builds
 //! only: the test runs the command line in a child process whose solver misreads its query.
 
-use probant_base::{Proof, Stop};
+use probant_base::{Proof, Reason, Stop};
 use probant_format::Verdict;
 use probant_smt::{Query, Solver};
 use std::process::{Command, Output};
@@ -15,7 +15,7 @@ pub fn faulty_check(
     proof: &mut Proof,
     query: &Query,
     stop: &Stop,
-) -> Option<Result<Verdict, String>> {
+) -> Option<Result<Verdict, Reason>> {
     let fault = std::env::var(FAULT).ok()?;
     let mut assertions = query.assertions.to_vec();
     match fault.as_str() {

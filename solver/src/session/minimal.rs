@@ -17,8 +17,13 @@ pub struct Reduced {
 }
 
 impl Reduced {
-    pub fn query(&self) -> Query<'_> {
-        Query { assertions: &self.assertions, assumptions: &self.assumptions, track_named: true }
+    pub fn query<'a>(&'a self, options: &'a Options) -> Query<'a> {
+        Query {
+            assertions: &self.assertions,
+            assumptions: &self.assumptions,
+            track_named: true,
+            options,
+        }
     }
 }
 
@@ -39,7 +44,12 @@ impl Trials<'_> {
     fn refute(&mut self, candidates: &[Candidate]) -> Option<Vec<Candidate>> {
         let assumptions: Vec<Term> = candidates.iter().map(|&(_, term)| term).collect();
         let assertions = self.background;
-        let query = Query { assertions, assumptions: &assumptions, track_named: false };
+        let query = Query {
+            assertions,
+            assumptions: &assumptions,
+            track_named: false,
+            options: self.options,
+        };
         if self.solver.is_stale(&query) {
             self.solver = Solver::new(self.options);
         }
@@ -55,7 +65,8 @@ impl Trials<'_> {
 }
 
 /// `query` reduced to a minimal core, or `None` if it is not found unsatisfiable.
-pub fn core(terms: &Terms, query: &Query<'_>, options: &Options, stop: &Stop) -> Option<Reduced> {
+pub fn core(terms: &Terms, query: &Query<'_>, stop: &Stop) -> Option<Reduced> {
+    let options = query.options;
     let mut assertions = query.assertions.to_vec();
     let named = assertions.iter_mut().enumerate().filter(|(_, one)| one.name.is_some());
     let mut candidates: Vec<Candidate> =

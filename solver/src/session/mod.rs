@@ -15,7 +15,7 @@ pub use model::Valuation;
 
 use nonlinear::Nonlinear;
 use probant_base::print::Printer;
-use probant_base::{Options, Proof, Stats, Stop};
+use probant_base::{Options, Proof, Reason, Stats, Stop};
 use probant_certify::{Certified, Certifier, Checked, SaveError, Settings};
 use probant_format::smtlib::{self, Command, Script};
 use probant_format::{Term, Verdict};
@@ -41,7 +41,7 @@ pub enum Outcome {
         core: Vec<u32>,
         cores: Cores,
     },
-    Unknown(String),
+    Unknown(Reason),
 }
 
 pub struct Session {
@@ -138,7 +138,7 @@ impl Session {
             Ok(Verdict::Unsat { core, .. }) => {
                 Outcome::Unsat { core: core.clone(), cores: self.cores }
             }
-            Ok(_) => Outcome::Unknown("incomplete".into()),
+            Ok(_) => Outcome::Unknown(Reason::Incomplete("incomplete".into())),
             Err(reason) => Outcome::Unknown(reason.clone()),
         });
         self.proof.conclude(self.script.digest(), verdict.unwrap_or(Verdict::Unknown));
@@ -156,7 +156,7 @@ impl Session {
             Err(probant_certify::Error::Save(error)) => return Err(error),
             Err(refusal) => {
                 self.refused = true;
-                self.outcome = claim.map(|_| Outcome::Unknown(refusal.to_string()));
+                self.outcome = claim.map(|_| Outcome::Unknown(refusal.to_string().into()));
             }
         }
         if let Some(Outcome::Unsat { core, .. }) = &mut self.outcome {
@@ -186,10 +186,11 @@ impl Session {
         self.certifier.announce(announcement);
     }
 
-    fn search(&mut self, stop: &Stop) -> Result<Verdict, String> {
+    fn search(&mut self, stop: &Stop) -> Result<Verdict, Reason> {
         let track_named = self.cores != Cores::Off;
         let usable = self.solver.as_ref().is_some_and(|(solver, cores)| {
-            *cores == self.cores && !solver.is_stale(&query(&self.script, track_named))
+            *cores == self.cores
+                && !solver.is_stale(&query(&self.script, &self.options, track_named))
         });
         if !usable || self.cores == Cores::Minimal {
             self.renew();
@@ -197,15 +198,15 @@ impl Session {
         self.logged = true;
         let fresh = || (Box::new(Solver::new(&self.options)), self.cores);
         let (solver, _) = self.solver.get_or_insert_with(fresh);
-        let query = query(&self.script, track_named);
+        let query = query(&self.script, &self.options, track_named);
         #[cfg(test)]
         if let Some(verdict) = faults::faulty_check(solver, &mut self.proof, &query, stop) {
             return verdict;
         }
         if self.cores == Cores::Minimal
-            && let Some(least) = minimal::core(&self.proof.terms, &query, &self.options, stop)
+            && let Some(least) = minimal::core(&self.proof.terms, &query, stop)
         {
-            return solver.check(&mut self.proof, &least.query(), stop);
+            return solver.check(&mut self.proof, &least.query(&self.options), stop);
         }
         solver.check(&mut self.proof, &query, stop)
     }
@@ -230,10 +231,10 @@ impl Session {
 
     /// The solver passes over unread assertions and treats nonlinear operators as unknown
     /// functions, so in either case its model need not be one of the script.
-    fn admit(&mut self, verdict: Verdict) -> Result<Verdict, String> {
+    fn admit(&mut self, verdict: Verdict) -> Result<Verdict, Reason> {
         if let Verdict::Sat(model) = &verdict {
             if let Some(refusal) = self.script.refusal() {
-                return Err(format!("a formula in scope was left out: {refusal}"));
+                return Err(format!("a formula in scope was left out: {refusal}").into());
             }
             let asserted = self.script.assertions().iter().filter_map(|assertion| assertion.term);
             let formulas = asserted.chain(self.script.assumptions().iter().copied());
@@ -281,6 +282,11 @@ impl Session {
     }
 }
 
-fn query(script: &Script, track_named: bool) -> Query<'_> {
-    Query { assertions: script.assertions(), assumptions: script.assumptions(), track_named }
+fn query<'a>(script: &'a Script, options: &'a Options, track_named: bool) -> Query<'a> {
+    Query {
+        assertions: script.assertions(),
+        assumptions: script.assumptions(),
+        track_named,
+        options,
+    }
 }

@@ -19,6 +19,6 @@ pub use build::{Build, is_application};
 pub use equation::Rewrite;
 pub use lit::{Lit, Var};
 pub use proof::{Lemma, Proof, Sink};
-pub use run::{Method, Options, Stats, Stop};
+pub use run::{MemoryLimit, Method, Options, Reason, Stats, Stop};
 pub use socket::{Candidate, LemmaTheory};
 pub use theory::{Conflict, Implied, Requests, Search, Theory};

@@ -8,6 +8,8 @@ use probant_format::{ClauseId, Term};
 
 /// The stop signal is read once in this many steps of the main loop.
 const STEPS_PER_POLL: u32 = 32;
+/// The work of that many steps beyond what the formula counts: deciding, analysing, theories.
+const TICKS_PER_POLL: u64 = 16 * STEPS_PER_POLL as u64;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -154,7 +156,9 @@ impl Engine {
             self.searcher.resume(&mut self.formula, context, assumptions);
             self.searcher.attach(&mut self.formula, context, &mut self.incoming);
         }
-        self.search(context, stop)
+        let status = self.search(context, stop);
+        stop.spend(self.formula.take_new_ticks());
+        status
     }
 
     fn search(&mut self, context: &mut Context<'_>, stop: &Stop) -> Status {
@@ -164,7 +168,9 @@ impl Engine {
             steps = steps.wrapping_add(1);
             if let Some(id) = formula.refutation {
                 return Status::Unsat { failed: Vec::new(), id };
-            } else if steps.is_multiple_of(STEPS_PER_POLL) && stop.is_due() {
+            } else if steps.is_multiple_of(STEPS_PER_POLL)
+                && stop.is_due_after(formula.take_new_ticks() + TICKS_PER_POLL)
+            {
                 return Status::Stopped;
             } else if !searcher.propagate(formula, context) {
                 continue;

@@ -101,6 +101,11 @@ impl Simplifier {
         self.normalizer.normalize(proof, term, stop)
     }
 
+    /// What `term` was simplified to, if it was met.
+    pub fn known(&self, term: Term) -> Option<Term> {
+        self.normalizer.known(term)
+    }
+
     /// A value mentions only constants that are unsolved or come later in this list.
     pub fn solved(&self) -> &[Solved] {
         &self.solved

@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 const UNKNOWN: Term = Term(u32::MAX);
 /// The stop signal is read once in this many steps.
 const POLL: u64 = 1 << 14;
+const TICKS_PER_TERM: u64 = 16;
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -93,6 +94,7 @@ impl Normalizer {
                 Task::Rebuild(term) => {
                     self.rebuild(proof, term);
                     self.work += 1;
+                    stop.spend(TICKS_PER_TERM);
                     if self.work.is_multiple_of(POLL) && stop.is_due() {
                         self.tasks.clear();
                         return None;
@@ -102,6 +104,10 @@ impl Normalizer {
             }
         }
         Some(self.normal(root))
+    }
+
+    pub fn known(&self, term: Term) -> Option<Term> {
+        (term.index() < self.entries.len() && self.is_known(term)).then(|| self.normal(term).to)
     }
 
     fn normal(&self, term: Term) -> Rewrite {

@@ -1,7 +1,7 @@
 //! Hands a query to a classic method, if the user has asked for one or its shape calls for one.
 
-use crate::{Query, search};
-use probant_base::{Method, Options, Proof, Stats, Stop};
+use crate::Query;
+use probant_base::{Method, Options, Proof, Reason, Stats, Stop};
 use probant_format::{Rule, Term, Verdict};
 use probant_methods::{
     Answer, Features, Limit, Problem, Run, favours_sparse_method, replaces_engine,
@@ -25,7 +25,7 @@ impl Classic {
         proof: &mut Proof,
         query: &Query<'_>,
         stop: &Stop,
-    ) -> Option<Result<Verdict, String>> {
+    ) -> Option<Result<Verdict, Reason>> {
         let method = self.options.method;
         let asserted = query.assertions.iter().filter_map(|assertion| assertion.term);
         let roots = asserted.chain(query.assumptions.iter().copied());
@@ -36,7 +36,7 @@ impl Classic {
         }
         match Features::of_formulas(&proof.terms, roots).admit(method) {
             Ok(()) => replaces_engine(method).then(|| self.solve(method, proof, query, stop)),
-            Err(refusal) => Some(Err(refusal)),
+            Err(refusal) => Some(Err(refusal.into())),
         }
     }
 
@@ -46,7 +46,7 @@ impl Classic {
         proof: &mut Proof,
         query: &Query<'_>,
         stop: &Stop,
-    ) -> Result<Verdict, String> {
+    ) -> Result<Verdict, Reason> {
         let mut facts = Vec::new();
         // What may appear in a core, with its position.
         let mut tracked: Vec<(u32, Term)> = Vec::new();
@@ -70,8 +70,8 @@ impl Classic {
                 let core = tracked.into_iter().map(|(position, _)| position).collect();
                 Ok(Verdict::Unsat { clause: id, core })
             }
-            Err(Limit::Stopped) => Err(search::stopped(stop)),
-            Err(limit) => Err(limit.to_string()),
+            Err(Limit::Stopped) => Err(stop.reason()),
+            Err(limit) => Err(limit.to_string().into()),
         }
     }
 }

@@ -4,7 +4,7 @@
 
 use crate::encode::Encoder;
 use crate::sockets::Proposal;
-use probant_base::{Lit, Proof, Stop};
+use probant_base::{Lit, Proof, Reason, Stop};
 use probant_format::{ClauseId, Term};
 use probant_sat::Status;
 
@@ -12,6 +12,8 @@ pub(crate) enum Outcome {
     /// `shared_values` has a constant for each term that functions share with another theory.
     Sat {
         shared_values: Vec<Term>,
+        /// Set if the assignment is only a candidate, and the answer is `unknown`.
+        doubt: Option<Reason>,
     },
     Unsat {
         failed: Vec<Lit>,
@@ -24,30 +26,26 @@ pub(crate) fn run(
     proof: &mut Proof,
     assumed: &[Lit],
     stop: &Stop,
-) -> Result<Outcome, String> {
+) -> Result<Outcome, Reason> {
     loop {
         encoder.serve(proof);
         if encoder.was_stopped() || stop.is_due() {
-            return Err(stopped(stop));
+            return Err(stop.reason());
         }
         match encoder.solve(proof, assumed, stop) {
             Status::Unsat { failed, id } => return Ok(Outcome::Unsat { failed, id }),
-            Status::Stopped => return Err(stopped(stop)),
+            Status::Stopped => return Err(stop.reason()),
             Status::Paused => continue,
             Status::Sat => {}
         }
         if let Some(shared_values) = final_check(encoder, proof, stop)? {
-            return Ok(Outcome::Sat { shared_values });
+            return Ok(Outcome::Sat { shared_values, doubt: None });
         }
         if !encoder.serve(proof) {
-            return Err("incomplete: a theory objects to the model but adds nothing new".into());
+            let detail = "incomplete: a theory objects to the model but adds nothing new";
+            return Err(Reason::Incomplete(detail.into()));
         }
     }
-}
-
-/// The reason to give when the stop signal ended the search.
-pub(crate) fn stopped(stop: &Stop) -> String {
-    if stop.is_interrupted() { "interrupted" } else { "timeout" }.into()
 }
 
 /// The values of the shared terms if the assignment stands; otherwise there are requests.
@@ -58,7 +56,7 @@ fn final_check(
     encoder: &mut Encoder,
     proof: &mut Proof,
     stop: &Stop,
-) -> Result<Option<Vec<Term>>, String> {
+) -> Result<Option<Vec<Term>>, Reason> {
     encoder.refute_false_distincts(proof)?;
     if encoder.requests.is_empty() {
         encoder.theories.arith.final_check(proof, stop, &mut encoder.requests)?;

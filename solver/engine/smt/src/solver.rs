@@ -5,7 +5,7 @@ use crate::method::Classic;
 use crate::model::{self, Completion};
 use crate::scopes::{Effort, Group, Scopes, Selector};
 use crate::search::{self, Outcome};
-use probant_base::{Build, Lit, Options, Proof, Stats, Stop};
+use probant_base::{Build, Lit, Options, Proof, Reason, Stats, Stop};
 use probant_format::smtlib::Assertion;
 use probant_format::{ClauseId, Model, Rule, Term, Verdict};
 use probant_simplify::{Fact, Simplifier};
@@ -20,6 +20,8 @@ pub struct Query<'a> {
     pub assumptions: &'a [Term],
     /// Whether the core should tell which named assertions were needed.
     pub track_named: bool,
+    /// As they stand now. The seed and the method stay those that the solver was made with.
+    pub options: &'a Options,
 }
 
 pub struct Solver {
@@ -34,6 +36,10 @@ pub struct Solver {
     single_use: bool,
     /// A model of the simplified facts that local search has found.
     found: Option<Model>,
+    /// The shared values of the assignment at which the latest query gave up, if it had one.
+    candidate: Option<Vec<Term>>,
+    /// Whether the engine still holds the assignment that the latest query ended with.
+    is_assigned: bool,
     seed: u64,
 }
 
@@ -48,6 +54,8 @@ impl Solver {
             half_built: false,
             single_use: false,
             found: None,
+            candidate: None,
+            is_assigned: false,
             seed: options.seed,
         }
     }
@@ -63,8 +71,8 @@ impl Solver {
         proof: &mut Proof,
         query: &Query<'_>,
         stop: &Stop,
-    ) -> Result<Verdict, String> {
-        self.half_built = true;
+    ) -> Result<Verdict, Reason> {
+        (self.half_built, self.candidate, self.is_assigned) = (true, None, false);
         if let Some(outcome) = self.classic.check(proof, query, stop) {
             return outcome;
         }
@@ -73,7 +81,7 @@ impl Solver {
             self.encoder.retire(selector.lit);
         }
         for group in self.scopes.new_groups(&proof.terms, query) {
-            self.add_group(proof, query, group, stop).ok_or_else(|| search::stopped(stop))?;
+            self.add_group(proof, query, group, stop).ok_or_else(|| stop.reason())?;
         }
         if let Some(found) = self.found.take() {
             self.single_use = true;
@@ -83,14 +91,19 @@ impl Solver {
         let mut assumed: Vec<Lit> = self.selectors().map(|(selector, _)| selector.lit).collect();
         for &term in query.assumptions {
             let lit = self.add_assumption(proof, term, stop);
-            assumed.push(lit.ok_or_else(|| search::stopped(stop))?);
+            assumed.push(lit.ok_or_else(|| stop.reason())?);
         }
         let assumed_variables = self.encoder.variables() - variables;
 
         let outcome = search::run(&mut self.encoder, proof, &assumed, stop);
         self.half_built = self.encoder.was_stopped();
+        self.is_assigned = matches!(outcome, Ok(Outcome::Sat { .. }));
         let verdict = outcome.and_then(|outcome| match outcome {
-            Outcome::Sat { shared_values } => {
+            Outcome::Sat { shared_values, doubt: Some(reason) } => {
+                self.candidate = Some(shared_values);
+                Err(reason)
+            }
+            Outcome::Sat { shared_values, doubt: None } => {
                 let model = model::build(&mut self.encoder, proof, &shared_values, stop);
                 self.satisfied(proof, model)
             }
@@ -108,6 +121,21 @@ impl Solver {
         verdict
     }
 
+    /// After a query without a verdict: the model of the assignment at which the search gave up, if
+    /// there was one. It is built only now, since most clients never ask, and only once.
+    pub fn take_candidate(&mut self, proof: &mut Proof) -> Option<Model> {
+        let shared_values = self.candidate.take()?;
+        let model = model::build(&mut self.encoder, proof, &shared_values, &Stop::default());
+        self.completion.complete(&mut proof.terms, model, self.simplifier.solved()).ok()
+    }
+
+    /// The value that the latest search, if it ended in a model or a candidate, gave to a Boolean
+    /// term of the query. A term that simplification dissolved has none.
+    pub fn truth(&self, formula: Term) -> Option<bool> {
+        let simplified = self.simplifier.known(formula).unwrap_or(formula);
+        self.encoder.clauses.value(simplified).filter(|_| self.is_assigned)
+    }
+
     pub fn report(&self, stats: &mut Stats) {
         self.classic.stats.iter().for_each(|(name, count)| stats.add(name, count));
         self.simplifier.report(stats);
@@ -115,9 +143,9 @@ impl Solver {
     }
 
     /// The verdict for a model of the simplified facts.
-    fn satisfied(&mut self, proof: &mut Proof, model: Model) -> Result<Verdict, String> {
+    fn satisfied(&mut self, proof: &mut Proof, model: Model) -> Result<Verdict, Reason> {
         let solved = self.simplifier.solved();
-        self.completion.complete(&mut proof.terms, model, solved).map(Verdict::Sat)
+        Ok(Verdict::Sat(self.completion.complete(&mut proof.terms, model, solved)?))
     }
 
     fn selectors(&self) -> impl Iterator<Item = (Selector, &Range<usize>)> {

@@ -65,6 +65,8 @@ pub struct Formula {
     /// Room for the indices of the watches that propagation has to look into.
     urgent: Vec<u32>,
     pub ticks: u64,
+    /// How many of the ticks have been reported as work.
+    taken_ticks: u64,
     pub propagations: u64,
     units: ByVar<ClauseId>,
     /// How many literals at the trail's start are known to have their unit clause.
@@ -74,6 +76,11 @@ pub struct Formula {
 }
 
 impl Formula {
+    /// The ticks since the last call.
+    pub fn take_new_ticks(&mut self) -> u64 {
+        self.ticks - std::mem::replace(&mut self.taken_ticks, self.ticks)
+    }
+
     #[inline]
     pub fn new_var(&mut self, term: Term) -> Var {
         let vars = self.var_count() + 1;

@@ -32,6 +32,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The stop signal is read once in this many steps.
 const POLL: u64 = 1 << 14;
+const TICKS_PER_STEP: u64 = 16;
 
 enum Task {
     /// Give this positive term a literal.
@@ -161,6 +162,7 @@ impl Encoder {
                 Task::Follow(term, equivalence) => self.clauses.alias(proof, term, equivalence),
             }
             self.steps += 1;
+            self.stop.spend(TICKS_PER_STEP);
             self.stopped |= self.steps.is_multiple_of(POLL) && self.stop.is_due();
             if self.stopped {
                 self.tasks.clear();

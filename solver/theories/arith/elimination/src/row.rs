@@ -80,6 +80,7 @@ impl<'a> Work<'a> {
         let left = self.budget.checked_sub(amount as u64).ok_or(Failure::GaveUp)?;
         let poll = left / POLL_INTERVAL != *self.budget / POLL_INTERVAL;
         *self.budget = left;
+        self.stop.spend(amount as u64);
         if poll && self.stop.is_due() { Err(Failure::GaveUp) } else { Ok(()) }
     }
 

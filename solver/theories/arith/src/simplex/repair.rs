@@ -30,7 +30,9 @@ impl Simplex {
     /// Looks for a solution, with about this much effort at most.
     #[inline]
     pub fn repair(&mut self, ticks: u64) -> Outcome {
-        let outcome = self.search(self.tableau.ticks.saturating_add(ticks));
+        let before = self.tableau.ticks;
+        let outcome = self.search(before.saturating_add(ticks));
+        self.stop.spend((self.tableau.ticks - before) % TICKS_PER_POLL);
         self.forget_scores();
         self.is_solved = outcome == Outcome::Feasible;
         outcome
@@ -44,7 +46,7 @@ impl Simplex {
             let Some((variable, side)) = self.leaving(rule) else { break };
             self.suspects.insert(variable);
             if self.tableau.ticks > next_poll.min(last_tick) {
-                if self.tableau.ticks > last_tick || self.stop.is_due() {
+                if self.tableau.ticks > last_tick || self.stop.is_due_after(TICKS_PER_POLL) {
                     return Outcome::Stopped;
                 }
                 next_poll = self.tableau.ticks + TICKS_PER_POLL;

@@ -28,7 +28,13 @@ pub fn opening_walk(cnf: &Cnf, seed: u64) -> Option<Options> {
         flips = flips.min(EASY_FLIPS_PER_VARIABLE * variables);
     }
     let max_flips = Some(flips as u64);
-    Some(Options { seed, method: Method::Walksat, max_flips, max_tries: Some(1) })
+    Some(Options {
+        seed,
+        method: Method::Walksat,
+        max_flips,
+        max_tries: Some(1),
+        ..Options::default()
+    })
 }
 
 /// Whether the same two variables meet in clauses clearly more often than chance has it. They do
