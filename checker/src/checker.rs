@@ -2,6 +2,7 @@
 //!
 //! Invariant: after one refusal every later step is refused in the same words.
 
+use crate::answer::Answer;
 use crate::cnf::CnfReplay;
 use crate::script::ScriptReplay;
 use crate::{Fault, Refusal};
@@ -12,18 +13,6 @@ use std::sync::Arc;
 /// Terms and clauses may take this much memory, and so much more per byte of input.
 const BASE_ALLOWANCE: usize = 256 << 20;
 const ALLOWANCE_PER_BYTE: usize = 256;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Answer {
-    Sat,
-    Unsat,
-}
-
-impl std::fmt::Display for Answer {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.write_str(if *self == Answer::Sat { "sat" } else { "unsat" })
-    }
-}
 
 /// An answer that the checker has accepted. Nothing but the checker can construct one.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,9 +38,6 @@ impl Certified {
         &self.core
     }
 }
-
-/// An accepted verdict: the answer and its core, unless it is `unknown`.
-pub(crate) type Conclusion = Option<(Answer, Vec<u32>)>;
 
 enum Replay {
     Script(Box<ScriptReplay>),

@@ -4,7 +4,7 @@
 //! are satisfiable. Until the first RAT step every such model satisfies them.
 
 use crate::Fault;
-use crate::checker::{Answer, Conclusion};
+use crate::answer::{Answer, Conclusion};
 use crate::clauses::Clauses;
 use crate::rules::{Occurrences, Propagation};
 use indexmap::IndexSet;

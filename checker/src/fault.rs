@@ -1,7 +1,9 @@
 //! The ways in which a certificate can fail.
 
-use crate::symmetry::SymmetryError;
-use crate::{BlastError, CongruenceError, FarkasError, ResolutionError, RingError, evaluate};
+use crate::evaluate;
+use crate::rule_errors::{
+    BlastError, CongruenceError, FarkasError, ResolutionError, RingError, SymmetryError,
+};
 use probant_format::{ClauseId, SortError, certificate, smtlib};
 
 /// Why a certificate was refused, and where. Queries and steps count from 1.

@@ -8,6 +8,7 @@
 
 #![forbid(unsafe_code)]
 
+mod answer;
 mod checker;
 mod clauses;
 mod cnf;
@@ -17,11 +18,12 @@ mod fault;
 pub mod foreign;
 mod names;
 mod numbers;
+mod rule_errors;
 mod rules;
 mod script;
 
-pub use checker::{Answer, Certified, Checker, rule_name};
+pub use answer::Answer;
+pub use checker::{Certified, Checker, rule_name};
 pub use fault::{Fault, Refusal};
-pub use rules::{
-    BlastError, CongruenceError, Difference, FarkasError, ResolutionError, RingError, symmetry,
-};
+pub use rule_errors::{BlastError, CongruenceError, FarkasError, ResolutionError, RingError};
+pub use rules::{Difference, symmetry};

@@ -5,7 +5,7 @@
 //! said of one model, the leader, and the verdict rests on all the assertions.
 
 use crate::Fault;
-use crate::checker::{Answer, Conclusion};
+use crate::answer::{Answer, Conclusion};
 use crate::clauses::Clauses;
 use crate::evaluate::Evaluator;
 use crate::names::Names;

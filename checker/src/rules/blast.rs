@@ -3,20 +3,9 @@
 //! Invariant: in each model of the cited units, every term in `Bits::known` is spelt by its bits.
 
 use crate::Fault;
+use crate::rule_errors::BlastError;
 use probant_format::{Op, Sort, Term, Terms, circuit};
 use rustc_hash::FxHashMap;
-
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum BlastError {
-    #[error("unit {0} is not an equation between bit-vectors")]
-    NotAnEquation(usize),
-    #[error("listed term {0} is negated or has no circuit")]
-    NoCircuit(usize),
-    #[error("the step lists no term")]
-    NoTerm,
-    #[error("the circuits are too large")]
-    TooLarge,
-}
 
 #[derive(Default)]
 struct Bits {

@@ -4,20 +4,9 @@
 //! as its root, and between steps every class is a single term.
 
 use crate::evaluate::reduct;
+use crate::rule_errors::CongruenceError;
 use probant_format::{Op, Term, Terms};
 use std::ops::ControlFlow::{self, Break, Continue};
-
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum CongruenceError {
-    #[error("the terms of pair {0} differ in their operators or numbers of arguments")]
-    Operators(usize),
-    #[error("the terms of pair {0} are binders or witnesses, which are leaves")]
-    Opaque(usize),
-    #[error("the arguments of pair {0} are not known to be equal")]
-    Arguments(usize),
-    #[error("the equalities contradict no hypothesis")]
-    NoContradiction,
-}
 
 #[derive(Default)]
 pub(crate) struct Classes {

@@ -6,30 +6,13 @@
 use super::fraction::Fraction;
 use super::linear::{Form, Meter};
 use crate::Fault;
+use crate::rule_errors::FarkasError;
 use probant_format::{Number, Op, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
 
 /// The forms of atoms are kept until they take this much memory.
 const MAX_CACHE_BYTES: usize = 1 << 27;
-
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum FarkasError {
-    #[error("there are {multipliers} multipliers for {hypotheses} hypotheses")]
-    Count { hypotheses: usize, multipliers: usize },
-    #[error("hypothesis {0} is not an arithmetic comparison")]
-    NotArithmetic(usize),
-    #[error("hypothesis {0} is an inequality with a negative multiplier")]
-    Negative(usize),
-    #[error("beside a disequality, hypothesis {0} is not an equality")]
-    NotAnEquality(usize),
-    #[error("an unknown does not cancel")]
-    Remainder,
-    #[error("the sum is not a false statement")]
-    NoContradiction,
-    #[error("the coefficients are too large to compute")]
-    TooLarge,
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Relation {

@@ -2,8 +2,8 @@
 //!
 //! Sums, products with a number and `to_real` are looked through. Every other term is an unknown.
 
-use super::FarkasError;
 use super::fraction::Fraction;
+use crate::rule_errors::FarkasError;
 use dashu_base::{BitTest, Gcd, UnsignedAbs};
 use dashu_int::UBig;
 use dashu_ratio::RBig;

@@ -13,11 +13,7 @@ mod resolution;
 mod ring;
 pub mod symmetry;
 
-pub use blast::BlastError;
-pub use congruence::CongruenceError;
-pub use farkas::FarkasError;
-pub use resolution::ResolutionError;
-pub use ring::{Difference, RingError};
+pub use ring::Difference;
 
 pub(crate) use blast::blast;
 pub(crate) use congruence::Classes;

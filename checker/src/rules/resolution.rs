@@ -5,20 +5,9 @@
 
 use crate::Fault;
 use crate::clauses::Clauses;
+use crate::rule_errors::ResolutionError;
 use probant_format::{ClauseId, Term};
 use rustc_hash::FxHashMap;
-
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum ResolutionError {
-    #[error("the hint in slot {} has two unassigned literals", .0.0)]
-    NotUnit(ClauseId),
-    #[error("the hints end without a conflict")]
-    NoConflict,
-    #[error("the clause does not start with a variable to serve as pivot")]
-    NoPivot,
-    #[error("the clause in slot {} has the pivot's negation, and no case refutes it", .0.0)]
-    OpenCase(ClauseId),
-}
 
 /// A partial assignment.
 pub(crate) struct Propagation {

@@ -8,6 +8,7 @@
 //! Invariant: in every model, the polynomial is congruent to `left − right` modulo 2^`w`.
 //! Expanding a monomial gives only smaller ones, so the largest has its final coefficient.
 
+use crate::rule_errors::RingError;
 use dashu_int::UBig;
 use probant_format::{Op, Term, Terms};
 use rustc_hash::FxHashMap;
@@ -15,16 +16,6 @@ use std::collections::BTreeMap;
 
 /// The most work that one step may ask for.
 const MAX_WORK: u64 = 1 << 21;
-
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum RingError {
-    #[error("the term is not an equation between bit-vectors")]
-    NotAnEquation,
-    #[error("the two sides expand to different polynomials")]
-    Different,
-    #[error("the polynomials are too large")]
-    TooLarge,
-}
 
 /// The bitwise conjunction of one or more words of one width, in descending order.
 type Factor = Vec<Term>;

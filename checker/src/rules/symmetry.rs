@@ -8,32 +8,12 @@
 //! The conclusion is no consequence of the assertions. It only keeps them satisfiable, all
 //! together and with nothing added, so it serves the script's first query and no other.
 
+pub use crate::rule_errors::{MAX_ORDER, SymmetryError};
 use probant_format::{Op, SortError, Term, Terms};
 use rustc_hash::FxHashSet;
 
-/// The longest order. A conclusion's size is quadratic in it.
-pub const MAX_ORDER: usize = 512;
-
 /// Flattening may read this many arguments for each term there is.
 const FLATTENING_WORK: usize = 64;
-
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum SymmetryError {
-    #[error("the rule is only for a script's first query, and only if that has no assumptions")]
-    Query,
-    #[error("the class is not two or more different declared constants of one sort")]
-    Class,
-    #[error("the assertions change when the constants of the class are permuted")]
-    NotInvariant,
-    #[error("the order has more than {MAX_ORDER} formulas")]
-    LongOrder,
-    #[error("the order disagrees with that of an earlier step")]
-    OtherOrder,
-    #[error("the assertions grow too large when their conjunctions are flattened")]
-    TooLarge,
-    #[error(transparent)]
-    Sort(#[from] SortError),
-}
 
 /// What the steps of one query have established.
 pub(crate) struct Symmetries {
