@@ -11,6 +11,7 @@ mod prove;
 mod simplify;
 mod solve;
 mod walk;
+mod wires;
 mod word;
 
 pub use blast::Blaster;

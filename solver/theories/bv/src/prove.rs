@@ -1,6 +1,6 @@
 //! Lasting proofs of word-level identities. None of them grows with the width of the words.
 
-use crate::simplify::is_wiring;
+use crate::wires::is_wiring;
 use crate::word::{constant, opposite, width};
 use dashu_int::UBig;
 use probant_base::{Build, Proof, Rewrite};

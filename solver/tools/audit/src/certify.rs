@@ -3,9 +3,11 @@
 //! Invariant: a kept certificate is believed no more than a new one: both are replayed against the
 //! problem, and only that replay's verdicts are used.
 
-use crate::process::{self, Finished, Limits};
+use crate::claims;
+use crate::paths::about;
+use crate::printed::{MAX_OUTPUT, Printed};
+use crate::process::{self, Limits};
 use crate::report::{Answer, Doubt, Reason};
-use crate::{about, claims, hexadecimal};
 use probant_certify::Output;
 use sha2::{Digest, Sha256};
 use std::fs::{self, File};
@@ -18,8 +20,6 @@ use tempfile::TempDir;
 
 /// Time for the solver to notice its own time-out and end its certificate.
 const GRACE: Duration = Duration::from_secs(2);
-/// No more than this is read of what a process printed, and another solver may print no more.
-pub const MAX_OUTPUT: u64 = 256 << 20;
 /// The files in which the output and the errors of a process collect.
 const STREAMS: [&str; 2] = ["stdout", "stderr"];
 const EXIT_REFUSED: i32 = 3;
@@ -59,16 +59,7 @@ impl Store {
 }
 
 pub fn digest(text: &[u8]) -> String {
-    hexadecimal(&Sha256::digest(text))
-}
-
-/// What a process printed, and how it ended.
-pub struct Printed {
-    pub finished: Finished,
-    pub output: Vec<u8>,
-    pub errors: String,
-    /// Whether it printed more than [`MAX_OUTPUT`] bytes to one stream.
-    pub is_flood: bool,
+    Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 impl Printed {

@@ -2,7 +2,7 @@
 //!
 //! The n-th line of the output that is an answer belongs to the n-th query.
 
-use crate::certify::{MAX_OUTPUT, Printed};
+use crate::printed::{MAX_OUTPUT, Printed};
 use crate::report::{Answer, Doubt, Reason};
 use crate::survey::Survey;
 use probant_format::source::Language;

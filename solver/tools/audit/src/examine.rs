@@ -1,10 +1,10 @@
 //! Audits one problem: gathers the claims, checks what came with them, and certifies the answers.
 
-use crate::about;
 use crate::certify::{self, Certification, Store, Workshop, read_output};
 use crate::claims::{self, Claim};
 use crate::judge::{Support, judge};
 use crate::models::{self, Model};
+use crate::paths::about;
 use crate::process::{Limits, Template};
 use crate::record::ANSWERS_EXTENSION;
 use crate::report::{Answer, Doubt, Problem, Query, Reason};

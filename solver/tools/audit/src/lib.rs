@@ -12,8 +12,10 @@ mod judge;
 pub mod markup;
 mod merge;
 mod models;
+mod paths;
 mod plan;
 pub mod plot;
+mod printed;
 pub mod process;
 mod record;
 mod report;
@@ -22,17 +24,6 @@ mod sexpr;
 mod survey;
 
 pub use merge::{MergeArgs, merge};
+pub use paths::about;
 pub use record::{RecordArgs, record};
 pub use run::{AuditArgs, audit, in_parallel};
-
-use std::io;
-use std::path::Path;
-
-/// Adds the path to an error about it.
-pub fn about(path: &Path) -> impl Fn(io::Error) -> io::Error {
-    move |error| io::Error::new(error.kind(), format!("{}: {error}", path.display()))
-}
-
-fn hexadecimal(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
-}

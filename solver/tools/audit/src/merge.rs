@@ -2,7 +2,7 @@
 //!
 //! Invariant: a merged report covers each shard of one audit exactly once.
 
-use crate::about;
+use crate::paths::about;
 use crate::report::{Report, ReportArgs, Shard};
 use std::collections::BTreeMap;
 use std::io;

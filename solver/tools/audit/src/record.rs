@@ -3,7 +3,8 @@
 //! Invariant: bytes pass unchanged and at once, and each is saved before it is passed on, since a
 //! tool may kill its solver as soon as it has its answer.
 
-use crate::{about, process};
+use crate::paths::about;
+use crate::process;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 use std::ffi::OsString;

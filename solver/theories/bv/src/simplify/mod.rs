@@ -9,7 +9,6 @@ mod wiring;
 
 use probant_base::{Proof, Rewrite};
 use probant_format::{Op, Term};
-pub(crate) use slices::is_wiring;
 use twins::Twins;
 
 /// Lifting a chain of `ite`s out of many equations is quadratic. So after this many lifts, there

@@ -3,6 +3,7 @@
 //!
 //! Invariant: no two neighbouring slices could be one.
 
+use crate::wires::is_wiring;
 use crate::word::{constant, truncated, width};
 use dashu_base::BitTest;
 use dashu_int::UBig;
@@ -10,10 +11,6 @@ use probant_base::Build;
 use probant_format::{Op, Term, Terms};
 use smallvec::SmallVec;
 
-/// Longer concatenations are not looked into, so that building one piece by piece stays linear.
-const MAX_PARTS: usize = 64;
-/// Nor are wider words, so that the checker can afford to list their bits.
-pub(super) const MAX_WIDTH: u32 = 1 << 13;
 /// Deeper than the normal form nests.
 const MAX_DEPTH: u32 = 6;
 
@@ -39,19 +36,6 @@ pub(super) struct Slice {
 /// The least significant first.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Slices(pub SmallVec<[Slice; 4]>);
-
-/// Whether `term` only moves or complements bits, and is small enough to be looked into.
-pub(crate) fn is_wiring(terms: &Terms, term: Term) -> bool {
-    let narrow = |word: Term| terms.width(word).is_none_or(|width| width <= MAX_WIDTH);
-    let args = terms.args(term);
-    match terms.op(term) {
-        Op::Concat | Op::FromBits => args.len() <= MAX_PARTS && narrow(term),
-        Op::Extract { .. } | Op::Bit(_) | Op::SignExtend(_) | Op::BvNot => {
-            narrow(term) && narrow(args[0])
-        }
-        _ => false,
-    }
-}
 
 impl Slice {
     pub fn filled(value: bool, width: u32) -> Slice {

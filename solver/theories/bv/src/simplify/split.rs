@@ -1,9 +1,10 @@
 //! Rewrites that split a term: an equation between concatenations into equations between their
 //! parts, and an operation on an `ite` of constants into its two cases.
 
-use super::slices::{MAX_WIDTH, Slices, Source, is_wiring};
+use super::slices::{Slices, Source};
 use crate::lower::rows_for;
 use crate::prove::{by_circuits, sides};
+use crate::wires::{MAX_WIDTH, is_wiring};
 use crate::word::{constant, width};
 use dashu_int::UBig;
 use probant_base::{Build, Lemma, Proof, Rewrite};

@@ -2,8 +2,9 @@
 //!
 //! Invariant: the two sides of each rewrite blast to the very same bits.
 
-use super::slices::{MAX_WIDTH, Slice, Slices, Source, is_wiring};
+use super::slices::{Slice, Slices, Source};
 use crate::prove::by_circuits;
+use crate::wires::{MAX_WIDTH, is_wiring};
 use crate::word::width;
 use dashu_base::{BitTest, PowerOfTwo};
 use dashu_int::UBig;

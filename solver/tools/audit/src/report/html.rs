@@ -2,9 +2,8 @@
 //!
 //! Invariant: whatever came from a file name, a problem or another solver goes through [`Escaped`].
 
-use super::data::{FORMAT, VERSION};
+use super::data::{FORMAT, Outcome, Problem, Report, Shard, VERSION};
 use super::table::{findings, remarks};
-use super::{Outcome, Problem, Report, Shard};
 use crate::markup::Escaped;
 use crate::plot::{self, Curve, Panel};
 use std::io::{self, Write};

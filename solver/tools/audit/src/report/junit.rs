@@ -1,7 +1,6 @@
 //! The report as JUnit XML: a suite per problem and a case per query.
 
-use super::data::{FORMAT, VERSION};
-use super::{Outcome, Problem, Query, Report};
+use super::data::{FORMAT, Outcome, Problem, Query, Report, VERSION};
 use crate::markup::Escaped;
 use std::io::{self, Write};
 

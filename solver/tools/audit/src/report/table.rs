@@ -1,6 +1,6 @@
 //! The short table for a terminal or a CI log.
 
-use super::{Exhibit, Outcome, Problem, Query, Report};
+use super::data::{Exhibit, Outcome, Problem, Query, Report};
 use std::io::{self, Write};
 
 /// How many findings of each outcome are listed.
