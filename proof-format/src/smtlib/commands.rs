@@ -2,14 +2,30 @@
 //!
 //! Invariant: a command takes effect only after its closing parenthesis has been read.
 
-use super::Command;
-use super::context::{Context, Meaning};
+use super::context::{Meaning, SortMeaning};
 use super::fault::{Fault, Read};
-use super::lexer::{Lexer, Token};
+use super::lexer::Token;
 use super::macros::Macro;
 use super::reader::Reader;
-use super::sorts::{FIRST_PARAMETER, SortMeaning, parameter};
+use super::sorts::{FIRST_PARAMETER, parameter};
 use crate::{Declaration, Op, Sort, SortError};
+
+/// What kind of command was read. Its effect on the script has already happened.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Command {
+    Assert,
+    /// A declaration, a definition or `set-logic`.
+    Declare,
+    /// `push`, `pop` or `reset-assertions`.
+    Scope,
+    Reset,
+    /// A query: `check-sat` or `check-sat-assuming`.
+    CheckSat,
+    /// Nothing is read after it.
+    Exit,
+    /// Options, requests for output and unknown commands, left in [`Script::text`](super::Script::text) to the caller.
+    Other,
+}
 
 fn taken(name: &[u8]) -> Fault {
     Fault::about(name, "is already declared")
@@ -143,16 +159,6 @@ impl<'a> Reader<'a, '_> {
         if self.context.may_declare_sort(name) { Ok(name) } else { Err(taken(name)) }
     }
 
-    /// A list in parentheses. `item` is told its position.
-    pub fn list<T>(&mut self, mut item: impl FnMut(&mut Self, u32) -> Read<T>) -> Read<Box<[T]>> {
-        self.lexer.open()?;
-        let mut items = Vec::new();
-        while !self.lexer.closes() {
-            items.push(item(self, items.len() as u32)?);
-        }
-        Ok(items.into())
-    }
-
     fn declare_function(&mut self, listed: bool) -> Read<Command> {
         let name = self.new_function()?;
         let parameters = if listed { self.list(|this, _| this.sort())? } else { Box::default() };
@@ -220,62 +226,16 @@ impl<'a> Reader<'a, '_> {
 }
 
 /// Whether a command of this name would add an assertion, here or in another solver.
-fn is_assert(name: &[u8]) -> bool {
+pub(super) fn is_assert(name: &[u8]) -> bool {
     name.get(..6).is_some_and(|start| start.eq_ignore_ascii_case(b"assert"))
         || matches!(name, b"include" | b"block-model" | b"block-model-values")
 }
 
-fn is_datatype_declaration(name: &[u8]) -> bool {
+pub(super) fn is_datatype_declaration(name: &[u8]) -> bool {
     name.starts_with(b"declare-datatype") || name.starts_with(b"declare-codatatype")
 }
 
 fn is_foreign_declaration(name: &[u8]) -> bool {
     is_datatype_declaration(name)
         || matches!(name, b"define-fun-rec" | b"define-funs-rec" | b"declare-sort-parameter")
-}
-
-/// Bars the names that the unreadable command `text` was to introduce, and says what kind of
-/// command it was meant to be.
-pub(super) fn salvage(context: &mut Context, text: &[u8], fault: &Fault) -> Command {
-    let mut lexer = Lexer::new(text);
-    let mut command: &[u8] = b"";
-    let (mut depth, mut seen, mut previous) = (0usize, 0usize, Token::Close);
-    while let Ok(token) = lexer.token() {
-        match token {
-            Token::Open => depth += 1,
-            Token::Close => depth = depth.saturating_sub(1),
-            Token::Symbol(name) if seen == 0 => (command, seen) = (name, 1),
-            Token::Symbol(name) => {
-                let subject = seen == 1 && depth == 1;
-                // The place of the names in a command that declares several at once.
-                let listed = depth == 3 && previous == Token::Open;
-                let (function, sort) = match command {
-                    b"declare-sort" | b"define-sort" | b"declare-sort-parameter" => {
-                        (false, subject)
-                    }
-                    b"declare-datatype" | b"declare-codatatype" => (true, subject),
-                    b"define-funs-rec" => (listed, false),
-                    _ if is_datatype_declaration(command) => (true, listed),
-                    _ => (subject && command.starts_with(b"de"), false),
-                };
-                if function || previous == Token::Keyword(b":named") {
-                    context.bar_function(name, fault);
-                }
-                if sort {
-                    context.bar_sort(name, fault);
-                }
-                seen += 1;
-            }
-            _ => {}
-        }
-        previous = token;
-        if command == b"define-funs-rec" && token == Token::Close && depth == 1 {
-            break;
-        }
-    }
-    match command {
-        _ if is_assert(command) => Command::Assert,
-        _ if command.starts_with(b"check-sat") => Command::CheckSat,
-        _ => Command::Declare,
-    }
 }

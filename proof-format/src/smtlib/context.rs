@@ -5,8 +5,7 @@ use super::fault::{Error, Fault, Read};
 use super::macros::{Expander, Macro};
 use super::names::Names;
 use super::operators::{OPERATORS, Operator};
-use super::sorts::{SORTS, SortMeaning};
-use crate::{Symbol, Term, Terms};
+use crate::{Sort, Symbol, Term, Terms};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Assertion {
@@ -35,6 +34,28 @@ pub enum Meaning {
     /// Its declaration could not be read, so no term that uses it can.
     Unreadable(Box<Fault>),
 }
+
+/// What a name stands for in a sort.
+pub(super) enum SortMeaning {
+    Array,
+    Declared {
+        ordinal: u32,
+        arity: usize,
+    },
+    /// `body` is built from parameters.
+    Defined {
+        body: Sort,
+        arity: usize,
+    },
+    Unreadable(Box<Fault>),
+}
+
+const SORTS: [(&str, SortMeaning); 4] = [
+    ("Bool", SortMeaning::Defined { body: Sort::BOOL, arity: 0 }),
+    ("Int", SortMeaning::Defined { body: Sort::INT, arity: 0 }),
+    ("Real", SortMeaning::Defined { body: Sort::REAL, arity: 0 }),
+    ("Array", SortMeaning::Array),
+];
 
 /// Scopes that one `push` opened.
 struct Scope {

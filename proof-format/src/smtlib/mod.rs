@@ -6,6 +6,7 @@
 
 mod commands;
 mod context;
+mod convert;
 mod fault;
 mod lexer;
 mod literals;
@@ -13,11 +14,13 @@ mod macros;
 mod names;
 mod operators;
 mod reader;
+mod recovery;
 mod sorts;
 #[cfg(test)]
 mod tests;
 mod words;
 
+pub use commands::Command;
 pub use context::{Assertion, Meaning};
 pub use fault::{Error, Fault};
 pub use lexer::{Lexer, Token, is_symbol_byte};
@@ -30,23 +33,6 @@ use lexer::Extent;
 use reader::{Reader, Stacks};
 use sha2::{Digest, Sha256};
 use std::sync::Arc;
-
-/// What kind of command was read. Its effect on the script has already happened.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Command {
-    Assert,
-    /// A declaration, a definition or `set-logic`.
-    Declare,
-    /// `push`, `pop` or `reset-assertions`.
-    Scope,
-    Reset,
-    /// A query: `check-sat` or `check-sat-assuming`.
-    CheckSat,
-    /// Nothing is read after it.
-    Exit,
-    /// Options, requests for output and unknown commands, left in [`Script::text`] to the caller.
-    Other,
-}
 
 #[derive(Default)]
 pub struct Script {
@@ -137,7 +123,7 @@ impl Script {
 
     /// Accounts for a command that could not be read. An unsupported one passes silently.
     fn recover(&mut self, fault: &Fault, offset: usize) -> Result<Command, Error> {
-        let meant = commands::salvage(&mut self.context, &self.text[self.start..self.end], fault);
+        let meant = recovery::salvage(&mut self.context, &self.text[self.start..self.end], fault);
         self.locate(self.start);
         let before = self.located;
         let (line, column) = self.locate(offset);

@@ -2,10 +2,10 @@
 //!
 //! The shapes made here are part of the certificate format; `docs/terms.md` lists them.
 
+use super::convert::{MISFIT, Made, Unfolder};
 use super::words::Word;
-use crate::{Op, Sort, SortError, Symbol, Term, Terms};
+use crate::{Op, Sort, SortError, Term};
 use dashu_ratio::RBig;
-use smallvec::SmallVec;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Operator {
@@ -118,15 +118,6 @@ pub(super) const OPERATORS: &[(&str, Operator)] = &[
     ("bvsdivo", Operator::Word(Word::SignedDivOverflow)),
 ];
 
-pub(super) type Made = Result<Term, SortError>;
-pub(super) const MISFIT: Made = Err(SortError::Arguments);
-
-pub(super) struct Unfolder<'t> {
-    pub terms: &'t mut Terms,
-    /// Some numerals may have been read as reals before the script turned to integers.
-    pub real_logic: bool,
-}
-
 impl Unfolder<'_> {
     #[inline]
     pub fn operator(&mut self, operator: Operator, args: &mut [Term]) -> Made {
@@ -175,10 +166,6 @@ impl Unfolder<'_> {
         }
     }
 
-    pub fn equal(&mut self, left: Term, right: Term) -> Made {
-        self.terms.make(Op::Eq, &[left, right])
-    }
-
     #[inline]
     fn all(&mut self, conjuncts: &[Term]) -> Made {
         match *conjuncts {
@@ -209,46 +196,6 @@ impl Unfolder<'_> {
     pub fn constant_array(&mut self, sort: Sort, args: &mut [Term]) -> Made {
         self.fit(args, &[self.terms.array_parts(sort).ok_or(SortError::Arguments)?.1])?;
         self.terms.make(Op::ConstArray(sort), args)
-    }
-
-    /// A call of a declared function with arguments that need converting.
-    pub fn converted_call(&mut self, symbol: Symbol, args: &mut [Term]) -> Made {
-        let declared = self.terms.declaration(symbol).ok_or(SortError::UnknownSymbol)?;
-        self.fit(args, &SmallVec::<[Sort; 8]>::from_slice(&declared.parameters))?;
-        self.terms.make(Op::Apply(symbol), args)
-    }
-
-    /// `term` as a term of sort `wanted` if there is a conversion, and as it is otherwise.
-    pub fn convert(&mut self, term: Term, wanted: Sort) -> Made {
-        match (self.terms.sort(term), wanted, self.terms.as_number(term)) {
-            (Sort::INT, Sort::REAL, None) => self.terms.make(Op::ToReal, &[term]),
-            (Sort::INT, Sort::REAL, Some(value)) => self.terms.number(wanted, value.clone()),
-            (Sort::REAL, Sort::INT, Some(value)) if self.real_logic && value.is_int() => {
-                self.terms.number(wanted, value.clone())
-            }
-            _ => Ok(term),
-        }
-    }
-
-    /// Converts the arguments to exactly these sorts.
-    pub fn fit(&mut self, args: &mut [Term], sorts: &[Sort]) -> Result<(), SortError> {
-        for (arg, &sort) in args.iter_mut().zip(sorts) {
-            *arg = self.convert(*arg, sort)?;
-        }
-        let fits = args.iter().map(|&arg| self.terms.sort(arg)).eq(sorts.iter().copied());
-        if fits { Ok(()) } else { Err(SortError::Arguments) }
-    }
-
-    fn convert_all(&mut self, args: &mut [Term], wanted: Sort) -> Result<(), SortError> {
-        args.iter_mut().try_for_each(|arg| self.convert(*arg, wanted).map(|new| *arg = new))
-    }
-
-    /// Turns the integers among arguments of different sorts into reals.
-    #[inline]
-    fn unify(&mut self, args: &mut [Term]) -> Result<(), SortError> {
-        let first = self.terms.sort(args[0]);
-        let alike = args[1..].iter().all(|&arg| self.terms.sort(arg) == first);
-        if alike { Ok(()) } else { self.convert_all(args, Sort::REAL) }
     }
 
     pub fn negative(&mut self, term: Term) -> Made {

@@ -4,10 +4,12 @@
 //! caller removes the variables that were in scope.
 
 use super::context::{Context, Meaning};
+use super::convert::Unfolder;
 use super::fault::{Fault, Read};
 use super::lexer::{Lexer, Token, literal};
 use super::literals::{constant, indexed_word, natural};
-use super::operators::{Arith, Operator, Unfolder};
+use super::operators::{Arith, Operator};
+use super::sorts::SortReader;
 use super::words::Indexed;
 use crate::{Declaration, Op, Sort, Term, Terms};
 
@@ -109,6 +111,20 @@ impl<'a, 's> Reader<'a, 's> {
             is_assertion: false,
             has_witnesses: false,
         }
+    }
+
+    /// A list in parentheses. `item` is told its position.
+    pub fn list<T>(&mut self, mut item: impl FnMut(&mut Self, u32) -> Read<T>) -> Read<Box<[T]>> {
+        self.lexer.open()?;
+        let mut items = Vec::new();
+        while !self.lexer.closes() {
+            items.push(item(self, items.len() as u32)?);
+        }
+        Ok(items.into())
+    }
+
+    pub fn sort(&mut self) -> Read<Sort> {
+        SortReader { lexer: &mut self.lexer, context: self.context, terms: self.terms }.sort()
     }
 
     /// A term that has the sort `wanted`, or can be converted to it.

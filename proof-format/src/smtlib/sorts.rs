@@ -1,31 +1,9 @@
 //! Sorts (SMT-LIB 2.6, section 3.5). Recursion is bounded by [`Sort::MAX_SIZE`].
 
+use super::context::{Context, SortMeaning};
 use super::fault::{Fault, Read};
-use super::lexer::Token;
-use super::reader::Reader;
+use super::lexer::{Lexer, Token};
 use crate::{Sort, SortError, SortKind, Terms};
-
-/// What a name stands for in a sort.
-pub(super) enum SortMeaning {
-    Array,
-    Declared {
-        ordinal: u32,
-        arity: usize,
-    },
-    /// `body` is built from [`parameter`]s.
-    Defined {
-        body: Sort,
-        arity: usize,
-    },
-    Unreadable(Box<Fault>),
-}
-
-pub(super) const SORTS: [(&str, SortMeaning); 4] = [
-    ("Bool", SortMeaning::Defined { body: Sort::BOOL, arity: 0 }),
-    ("Int", SortMeaning::Defined { body: Sort::INT, arity: 0 }),
-    ("Real", SortMeaning::Defined { body: Sort::REAL, arity: 0 }),
-    ("Array", SortMeaning::Array),
-];
 
 const FOREIGN_SORTS: &str = "String RegLan RegEx Unicode Char Seq Set Bag List Tuple UnitTuple \
     Relation Table Nullable -> RoundingMode FloatingPoint Float16 Float32 Float64 Float128 \
@@ -57,7 +35,13 @@ fn unknown(name: &[u8]) -> Fault {
     Fault::about(name, "is not a declared sort")
 }
 
-impl Reader<'_, '_> {
+pub(super) struct SortReader<'a, 's> {
+    pub lexer: &'s mut Lexer<'a>,
+    pub context: &'s mut Context,
+    pub terms: &'s mut Terms,
+}
+
+impl SortReader<'_, '_> {
     pub fn sort(&mut self) -> Read<Sort> {
         self.sort_within(Sort::MAX_SIZE)
     }

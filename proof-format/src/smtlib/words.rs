@@ -3,7 +3,7 @@
 //!
 //! The shapes made here are part of the certificate format; `docs/terms.md` lists them.
 
-use super::operators::{MISFIT, Made, Unfolder};
+use super::convert::{MISFIT, Made, Unfolder};
 use crate::{Op, SortError, Term};
 use dashu_int::UBig;
 
