@@ -90,7 +90,7 @@ fn model(terms: &mut Terms, seed: u32) -> Model {
             SortKind::Int | SortKind::Real => terms.number(sort, (3 * small as i32 - 4).into()),
             SortKind::BitVec(width) => terms.bit_vector(width, (2 * small + seed % 2).into()),
             SortKind::Declared { .. } => terms.make(Op::Element(sort, small / 2), &[]),
-            SortKind::Array { .. } => return None,
+            SortKind::Array { .. } | SortKind::Datatype { .. } => return None,
         };
         let function = Function::Symbol(Symbol(number));
         Some(Table { function, rows: Vec::new(), default: default.ok()? })

@@ -30,10 +30,17 @@ pub(crate) fn are_declarations(terms: &Terms, variables: &[Term]) -> bool {
 
 /// The body of a closed `Forall` at `values`, which must be closed and of its variables' sorts.
 pub fn instance(terms: &mut Terms, quantifier: Term, values: &[Term]) -> Option<Term> {
-    let (variables, body) = parts(terms, quantifier)?;
+    parts(terms, quantifier)?;
+    body_at(terms, quantifier, values)
+}
+
+/// The body of any closed binder at `values`, which must be closed and of its variables' sorts.
+pub fn body_at(terms: &mut Terms, binder: Term, values: &[Term]) -> Option<Term> {
+    let (variables, rest) = terms.args(binder).split_at(terms.op(binder).binds() as usize);
+    let body = *rest.first().filter(|_| !variables.is_empty())?;
     let sort = |&term: &Term| terms.sort(term);
     let fits = variables.iter().map(sort).eq(values.iter().map(sort))
-        && values.iter().chain([&quantifier]).all(|&term| terms.is_closed(term));
+        && values.iter().chain([&binder]).all(|&term| terms.is_closed(term));
     if !fits {
         return None;
     }

@@ -21,6 +21,15 @@
 //! | `store(a, i, v)[j]` | 0 | `i = j ∨ t = a[j]` |
 //! | `const(v)[j]` | 0 | `t = v` |
 //! | `∀x. body` | 0 | `t ∨ ¬body[witness(t)]` |
+//! | `(λx. body)[j]` | 0 | `t = body[j]` |
+//! | `map(λx y …. body, a, b, …)[j]` | 0 | `t = body[a[j], b[j], …]` |
+//! | `C(a₀ … aₙ₋₁)` | `i < n` | `field(C, i)(t) = aᵢ` |
+//! | | `n` | `is(C)(t)` |
+//! | `is(C)(x)` | `C` | `¬t ∨ x = C(field(C, 0)(x), …)` |
+//! | | `D ≠ C` | `¬t ∨ ¬is(D)(x)` |
+//! | | the number of constructors | `⋁ is(D)(x)` over all `D` |
+//! | `rank(C(a₀ … aₙ₋₁))` | `i < n` | `¬(t ≤ rank(aᵢ))` |
+//! | `rank(a[j])` | 0 | `¬(rank(a) ≤ t)` |
 
 use crate::{Op, Sort, Term, Terms, binder};
 use dashu_base::Abs;
@@ -68,8 +77,41 @@ pub fn clause(terms: &mut Terms, term: Term, index: u64) -> Option<Clause> {
             let witnesses = binder::witnesses(terms, t)?;
             Some(smallvec![t, !binder::instance(terms, t, &witnesses)?])
         }
+        (Op::Construct(_, constructor), _) if index == args.len() => {
+            Some(smallvec![terms.make(Op::Is(constructor), &[t]).ok()?])
+        }
+        (Op::Construct(_, constructor), _) => {
+            let argument = *args.get(index)?;
+            let field = terms.make(Op::Field(constructor, index as u32), &[t]).ok()?;
+            Some(smallvec![equal(terms, field, argument)?])
+        }
+        (Op::Is(constructor), &[x]) => tester(terms, t, constructor, x, index.try_into().ok()?),
+        (Op::Rank, &[x]) => {
+            let (whole, part) = match terms.op(x) {
+                Op::Construct(..) => (x, *terms.args(x).get(index)?),
+                Op::Select if index == 0 => (terms.args(x)[0], x),
+                _ => return None,
+            };
+            let [whole, part] = [whole, part].map(|it| terms.make(Op::Rank, &[it]).ok());
+            Some(smallvec![!at_most(terms, whole?, part?)?])
+        }
         _ => None,
     }
+}
+
+fn tester(terms: &mut Terms, t: Term, constructor: u32, x: Term, index: u32) -> Option<Clause> {
+    let sort = terms.sort(x);
+    if index as usize == terms.constructors(sort)?.len() {
+        return (0..index).map(|other| terms.make(Op::Is(other), &[x]).ok()).collect();
+    }
+    if index != constructor {
+        return Some(smallvec![!t, !terms.make(Op::Is(index), &[x]).ok()?]);
+    }
+    let positions = 0..terms.fields(sort, constructor)?.len() as u32;
+    let field = |position| terms.make(Op::Field(constructor, position), &[x]).ok();
+    let fields: Vec<Term> = positions.map(field).collect::<Option<_>>()?;
+    let rebuilt = terms.make(Op::Construct(sort, constructor), &fields).ok()?;
+    Some(smallvec![!t, equal(terms, x, rebuilt)?])
 }
 
 fn nth(clauses: [[Term; 3]; 4], index: usize) -> Option<Clause> {
@@ -150,6 +192,18 @@ fn read(terms: &mut Terms, t: Term, array: Term, j: Term) -> Option<Clause> {
             Some(smallvec![equal(terms, i, j)?, equal(terms, t, older)?])
         }
         (Op::ConstArray(_), &[v]) => Some(smallvec![equal(terms, t, v)?]),
+        (Op::Lambda(_), _) => {
+            let element = binder::body_at(terms, array, &[j])?;
+            Some(smallvec![equal(terms, t, element)?])
+        }
+        (Op::Map, &[function, ref arrays @ ..]) => {
+            let mut reads = arrays.to_vec();
+            for read in &mut reads {
+                *read = terms.make(Op::Select, &[*read, j]).ok()?;
+            }
+            let element = binder::body_at(terms, function, &reads)?;
+            Some(smallvec![equal(terms, t, element)?])
+        }
         _ => None,
     }
 }

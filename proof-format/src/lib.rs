@@ -9,17 +9,20 @@
 pub mod binder;
 pub mod certificate;
 pub mod circuit;
+mod datatype;
 pub mod definition;
 pub mod dimacs;
 pub mod lrat;
 mod number;
 mod op;
+pub mod pointwise;
 pub mod smtlib;
 mod sort;
 pub mod source;
 mod step;
 mod term;
 
+pub use datatype::{Constructor, Datatype};
 pub use number::Number;
 pub use op::{Hint, Op, SortError};
 pub use sort::{Sort, SortKind};

@@ -83,6 +83,21 @@ pub enum Op {
     Witness(u32),
     /// Advice on instantiating the `Forall` above it. It has no meaning, and is in no certificate.
     Hint(Hint),
+
+    /// The n-th constructor of a datatype.
+    Construct(Sort, u32),
+    /// A selector, by its constructor and its position there. On the values of other constructors
+    /// it is a free function.
+    Field(u32, u32),
+    /// The tester of the n-th constructor.
+    Is(u32),
+    /// A real number for a closed term, greater than those for the fields or elements of its value.
+    Rank,
+    /// Binds so many variables, as `Forall` does. It is the array of its body, with one level of
+    /// indices for each.
+    Lambda(u32),
+    /// The first argument, a closed `Lambda`, applied at each index to the elements of the others.
+    Map,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -108,6 +123,14 @@ pub enum SortError {
     Width,
     #[error("a sort may have at most {} constructors", Sort::MAX_SIZE)]
     SortSize,
+    #[error("no such datatype is declared")]
+    UnknownDatatype,
+    #[error("a datatype has no value: each of its constructors needs one that does not exist")]
+    NoValue,
+    #[error("a datatype may not recur in the index of an array")]
+    RecursiveIndex,
+    #[error("a datatype holds too many different instances of datatypes")]
+    Instances,
 }
 
 impl Op {
@@ -117,6 +140,7 @@ impl Op {
             Op::ConstArray(sort)
             | Op::Element(sort, _)
             | Op::Bound(sort, _)
+            | Op::Construct(sort, _)
             | Op::Variable(sort, _) => Some(sort),
             _ => None,
         }
@@ -125,14 +149,14 @@ impl Op {
     /// How many variables the operator binds in its arguments.
     #[inline]
     pub fn binds(self) -> u32 {
-        if let Op::Forall(count) = self { count } else { 0 }
+        if let Op::Forall(count) | Op::Lambda(count) = self { count } else { 0 }
     }
 
     /// Whether the operator is no function of its arguments' values, so that ground reasoning
     /// must not look inside its terms.
     #[inline]
     pub fn is_opaque(self) -> bool {
-        matches!(self, Op::Forall(_) | Op::Witness(_))
+        matches!(self, Op::Forall(_) | Op::Witness(_) | Op::Lambda(_))
     }
 
     /// The sort of this operator applied to `args`.
@@ -146,10 +170,34 @@ impl Op {
             let fits = sorts.eq(declared.parameters.iter().copied());
             return fits.then_some(declared.result).ok_or(SortError::Arguments);
         }
+        if let Op::Lambda(_) | Op::Map = self {
+            let (indices, element) = self.dimensions(terms, args).ok_or(SortError::Arguments)?;
+            let array = |element, &index| terms.make_sort(SortKind::Array { index, element });
+            return indices.iter().rev().try_fold(element, array);
+        }
         match self.new_width(terms, args) {
             Some(width) => terms.bit_vector_sort(width),
             None => self.known_sort(terms, args).ok_or(SortError::Arguments),
         }
+    }
+
+    /// The sorts of the indices and the elements, for well-sorted uses of `Lambda` and `Map`.
+    fn dimensions(self, terms: &Terms, args: &[Term]) -> Option<(Vec<Sort>, Sort)> {
+        if let Op::Lambda(count) = self {
+            let (&body, variables) = args.split_last()?;
+            let fits = count > 0 && variables.len() == count as usize;
+            let indices = variables.iter().map(|&variable| terms.sort(variable)).collect();
+            let fits = fits && binder::are_declarations(terms, variables);
+            return fits.then_some((indices, terms.sort(body)));
+        }
+        let (&function, arrays) = args.split_first()?;
+        let (&body, variables) = terms.args(function).split_last()?;
+        let (index, _) = terms.array_parts(terms.sort(*arrays.first()?))?;
+        let wanted = variables.iter().map(|&variable| Some((index, terms.sort(variable))));
+        let fits = matches!(terms.op(function), Op::Lambda(_))
+            && terms.is_closed(function)
+            && wanted.eq(arrays.iter().map(|&array| terms.array_parts(terms.sort(array))));
+        fits.then(|| (vec![index], terms.sort(body)))
     }
 
     /// The width of the result, for well-sorted uses of the operators that make a new width.
@@ -215,6 +263,14 @@ impl Op {
                 (terms.is_closed(args[0]), terms.sort(*variables.get(position as usize)?))
             }
             (Op::Hint(_), _) => (true, Sort::BOOL),
+            (Op::Construct(of, constructor), count) => {
+                ((0..count).map(sort).eq(terms.fields(of, constructor)?.iter().copied()), of)
+            }
+            (Op::Field(constructor, field), 1) => {
+                (true, *terms.fields(sort(0), constructor)?.get(field as usize)?)
+            }
+            (Op::Is(constructor), 1) => (terms.fields(sort(0), constructor).is_some(), Sort::BOOL),
+            (Op::Rank, 1) => (terms.is_closed(args[0]), Sort::REAL),
             _ => return None,
         };
         fits.then_some(result)

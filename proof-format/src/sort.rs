@@ -15,6 +15,8 @@ impl Sort {
     pub const MAX_WIDTH: u32 = 1 << 20;
     /// The most constructors in one sort, written out in full. It bounds recursion over sorts.
     pub const MAX_SIZE: u32 = 256;
+    /// Declared sorts from this ordinal on stand for the parameters of a definition.
+    pub const FIRST_PARAMETER: u32 = 1 << 31;
 
     pub fn is_arithmetic(self) -> bool {
         self == Sort::INT || self == Sort::REAL
@@ -36,6 +38,11 @@ pub enum SortKind {
         ordinal: u32,
         args: Vec<Sort>,
     },
+    /// The script's `ordinal`-th datatype, applied to `args`.
+    Datatype {
+        ordinal: u32,
+        args: Vec<Sort>,
+    },
 }
 
 impl SortKind {
@@ -43,7 +50,9 @@ impl SortKind {
     pub fn parts_mut(&mut self) -> Vec<&mut Sort> {
         match self {
             SortKind::Array { index, element } => vec![index, element],
-            SortKind::Declared { args, .. } => args.iter_mut().collect(),
+            SortKind::Declared { args, .. } | SortKind::Datatype { args, .. } => {
+                args.iter_mut().collect()
+            }
             SortKind::Bool | SortKind::Int | SortKind::Real | SortKind::BitVec(_) => Vec::new(),
         }
     }

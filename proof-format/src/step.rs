@@ -110,9 +110,10 @@ pub enum Verdict {
     Assignment(Vec<bool>),
 }
 
-/// Values are terms: constants, `Element`s, and `Store`s of values over a `ConstArray`. A function
-/// without a table returns the first value of its sort: `false`, zero, element 0, or the constant
-/// array of such a value.
+/// Values are terms: constants, `Element`s, constructors of values, and `Store`s of values over a
+/// `ConstArray`. A function without a table returns the first value of its sort: `false`, zero,
+/// element 0, or the constant array or [first constructor](crate::Terms::first_constructor) of
+/// such values.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Model {
     pub tables: Vec<Table>,
@@ -133,6 +134,8 @@ pub enum Function {
     RealDivByZero,
     IntDivByZero,
     ModByZero,
+    /// [`Op::Field`] on the values of this sort that another constructor builds.
+    Field(Sort, u32, u32),
 }
 
 impl Rule {

@@ -5,6 +5,7 @@
 //! simplifies or reorders, so the solver's and the checker's tables agree on a term's shape
 //! however each of them numbers it.
 
+use crate::datatype::Datatypes;
 use crate::{Op, Sort, SortError, SortKind};
 use dashu_base::BitTest;
 use dashu_int::UBig;
@@ -96,6 +97,7 @@ pub struct Terms {
     words: IndexSet<(Sort, UBig), FxBuildHasher>,
     /// Each sort with its size in constructors.
     sorts: IndexMap<SortKind, u32, FxBuildHasher>,
+    pub(crate) datatypes: Datatypes,
     symbols: FxHashMap<Symbol, Declaration>,
     declared: u32,
     /// The memory that terms take, roughly.
@@ -112,10 +114,12 @@ impl Default for Terms {
             numbers: IndexSet::default(),
             words: IndexSet::default(),
             sorts: basic.into_iter().map(|kind| (kind, 1)).collect(),
+            datatypes: Datatypes::default(),
             symbols: FxHashMap::default(),
             declared: 0,
             bytes: 0,
         };
+        terms.lay_out(vec![Sort::BOOL]).expect("Bool has values");
         terms.intern(Op::True, &[], Sort::BOOL);
         terms
     }
@@ -225,7 +229,44 @@ impl Terms {
 
 /// Building.
 impl Terms {
-    pub fn make_sort(&mut self, mut kind: SortKind) -> Result<Sort, SortError> {
+    /// A sort that holds a datatype which is not declared yet has no constructors and no
+    /// cardinality until it is made again.
+    pub fn make_sort(&mut self, kind: SortKind) -> Result<Sort, SortError> {
+        let sort = self.intern_sort(kind)?;
+        if self.first_constructor(sort).is_some() {
+            return Ok(sort);
+        }
+        match self.lay_out(vec![sort]) {
+            Ok(()) | Err(SortError::UnknownDatatype) => Ok(sort),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// The sort that stands for a parameter of a datatype or a sort definition.
+    pub fn sort_parameter(&mut self, position: u32) -> Sort {
+        let kind =
+            SortKind::Declared { ordinal: Sort::FIRST_PARAMETER | position, args: Vec::new() };
+        self.make_sort(kind).expect("the sort has no parts")
+    }
+
+    /// `body` with `args` for its parameters.
+    pub fn sort_instance(&mut self, body: Sort, args: &[Sort]) -> Result<Sort, SortError> {
+        let sort = self.substitute(body, args)?;
+        self.make_sort(self.kind(sort).clone())
+    }
+
+    pub(crate) fn substitute(&mut self, body: Sort, args: &[Sort]) -> Result<Sort, SortError> {
+        let mut kind = self.kind(body).clone();
+        if let SortKind::Declared { ordinal: ordinal @ Sort::FIRST_PARAMETER.., .. } = kind {
+            return Ok(*args.get((ordinal - Sort::FIRST_PARAMETER) as usize).unwrap_or(&body));
+        }
+        for part in kind.parts_mut() {
+            *part = self.substitute(*part, args)?;
+        }
+        self.intern_sort(kind)
+    }
+
+    pub(crate) fn intern_sort(&mut self, mut kind: SortKind) -> Result<Sort, SortError> {
         if let Some(position) = self.sorts.get_index_of(&kind) {
             return Ok(Sort(position as u32));
         }
@@ -237,6 +278,7 @@ impl Terms {
         if size > Sort::MAX_SIZE {
             return Err(SortError::SortSize);
         }
+        self.bytes += 128;
         Ok(Sort(self.sorts.insert_full(kind, size).0 as u32))
     }
 
@@ -314,6 +356,7 @@ impl Terms {
     pub fn compact(&mut self, roots: Vec<&mut Term>, in_scope: impl IntoIterator<Item = Symbol>) {
         let mut old = std::mem::take(self);
         self.sorts = std::mem::take(&mut old.sorts);
+        self.datatypes = std::mem::take(&mut old.datatypes);
         self.declared = old.declared;
         let mut live = vec![false; old.count()];
         roots.iter().for_each(|root| live[root.index()] = true);

@@ -8,7 +8,7 @@
 use super::Error;
 use super::value::{Datum, Value, Values};
 use indexmap::IndexSet;
-use probant_format::{Sort, SortKind, Terms};
+use probant_format::{Sort, Terms};
 use rustc_hash::FxBuildHasher;
 use std::collections::BTreeMap;
 
@@ -81,18 +81,6 @@ impl Tries {
     }
 }
 
-/// The number of values of a sort, unless it is infinite or 2³² or more.
-fn cardinality(terms: &Terms, sort: Sort) -> Option<u32> {
-    match *terms.kind(sort) {
-        SortKind::Bool => Some(2),
-        SortKind::BitVec(width) => 2u32.checked_pow(width),
-        SortKind::Array { index, element } => {
-            cardinality(terms, element)?.checked_pow(cardinality(terms, index)?)
-        }
-        SortKind::Int | SortKind::Real | SortKind::Declared { .. } => None,
-    }
-}
-
 impl Values {
     fn array(&self, value: Value) -> Array {
         let Datum::Array(array) = self.datum(value) else { unreachable!("terms are well sorted") };
@@ -121,7 +109,7 @@ impl Values {
     #[inline]
     pub fn canonical(&mut self, terms: &Terms, value: Value, sort: Sort) -> Result<Value, Error> {
         let Some((index, _)) = terms.array_parts(sort) else { return Ok(value) };
-        match cardinality(terms, index) {
+        match terms.cardinality(index) {
             // Otherwise more than half of the indices hold the default.
             Some(size) if size / 2 <= self.array(value).entries => {
                 self.with_commonest_default(terms, value, index, size)
@@ -164,7 +152,7 @@ impl Values {
         let mut array = self.constant_array(first)?;
         let mut position = 0;
         while rank > 0 {
-            let base = cardinality(terms, element).expect("only finite sorts are enumerated");
+            let base = terms.cardinality(element).expect("only finite sorts are enumerated");
             let at = self.nth(terms, index, position)?;
             let digit = self.nth(terms, element, rank % base)?;
             array = self.store(array, at, digit)?;

@@ -123,6 +123,7 @@ impl Evaluator {
             }
             Function::RealDivByZero => (&[Sort::REAL], Sort::REAL),
             Function::IntDivByZero | Function::ModByZero => (&[Sort::INT], Sort::INT),
+            Function::Field(..) => return Err(Error::TableSorts),
         };
         let mut read = |term: Term, sort: Sort| {
             if terms.sort(term) == sort { self.value(terms, term) } else { Err(Error::TableSorts) }

@@ -113,6 +113,7 @@ impl Values {
             SortKind::Int | SortKind::Real => self.intern(Datum::Number(rank.into())),
             SortKind::BitVec(_) => self.intern(Datum::Word(rank.into())),
             SortKind::Declared { .. } => self.intern(Datum::Element(rank)),
+            SortKind::Datatype { .. } => Err(Error::NotAValue),
             SortKind::Array { index, element } => {
                 let array = self.nth_array(terms, index, element, rank)?;
                 self.canonical(terms, array, sort)

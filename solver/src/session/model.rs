@@ -148,6 +148,12 @@ fn first_value(terms: &mut Terms, sort: Sort) -> Term {
         SortKind::Int | SortKind::Real => terms.number(sort, RBig::ZERO).expect("0 is a number"),
         SortKind::BitVec(width) => terms.bit_vector(width, UBig::ZERO).expect("0 fits any width"),
         SortKind::Declared { .. } => terms.app(Op::Element(sort, 0), &[]),
+        SortKind::Datatype { .. } => {
+            let constructor = terms.first_constructor(sort).expect("a datatype has values");
+            let sorts = terms.fields(sort, constructor).expect("it is a constructor").to_vec();
+            let fields: Vec<Term> = sorts.into_iter().map(|it| first_value(terms, it)).collect();
+            terms.app(Op::Construct(sort, constructor), &fields)
+        }
         SortKind::Array { element, .. } => {
             let default = first_value(terms, element);
             terms.app(Op::ConstArray(sort), &[default])

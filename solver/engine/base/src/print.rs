@@ -4,7 +4,7 @@
 use dashu_base::{Sign, UnsignedAbs};
 use dashu_ratio::RBig;
 use probant_format::smtlib::is_symbol_byte;
-use probant_format::{Op, Sort, SortKind, Term, Terms};
+use probant_format::{Constructor, Op, Sort, SortKind, Term, Terms};
 
 const RESERVED: [&[u8]; 8] = [b"!", b"_", b"as", b"exists", b"forall", b"let", b"match", b"par"];
 
@@ -49,6 +49,9 @@ impl Printer<'_> {
             SortKind::BitVec(width) => return out.extend(format!("(_ BitVec {width})").bytes()),
             SortKind::Array { index, element } => (b"Array", &[*index, *element]),
             SortKind::Declared { ordinal, args } => (self.sort_name(*ordinal), args),
+            SortKind::Datatype { ordinal, args } => {
+                (&self.terms.datatypes()[*ordinal as usize].name, args)
+            }
         };
         out.extend((!parts.is_empty()).then_some(b'('));
         symbol(out, name);
@@ -112,6 +115,10 @@ impl Printer<'_> {
         self.sort_names.get(ordinal as usize).map_or(b"@sort", |name| name)
     }
 
+    fn constructor(&self, sort: Sort, position: u32) -> &Constructor {
+        &self.terms.datatype(sort).expect("terms are well sorted").constructors[position as usize]
+    }
+
     fn qualified(&self, out: &mut Vec<u8>, name: &[u8], sort: Sort) {
         out.extend(b"(as ");
         symbol(out, name);
@@ -136,6 +143,28 @@ impl Printer<'_> {
                 let name = [b"@", self.sort_name(*ordinal), format!("_{rank}").as_bytes()].concat();
                 return self.qualified(out, &name, sort);
             }
+            Op::Construct(_, constructor) => {
+                let name = &self.constructor(sort, constructor).name;
+                let is_parametric = self.terms.datatype(sort).is_some_and(|it| it.parameters > 0);
+                return if is_parametric {
+                    self.qualified(out, name, sort)
+                } else {
+                    symbol(out, name)
+                };
+            }
+            Op::Field(constructor, field) => {
+                let of = self.terms.sort(self.terms.args(term)[0]);
+                return symbol(out, &self.constructor(of, constructor).fields[field as usize].0);
+            }
+            Op::Is(constructor) => {
+                let of = self.terms.sort(self.terms.args(term)[0]);
+                out.extend(b"(_ is ");
+                symbol(out, &self.constructor(of, constructor).name);
+                ")"
+            }
+            Op::Rank => "@rank",
+            Op::Lambda(_) => "@lambda",
+            Op::Map => "@map",
             Op::Number(_) => &number(self.terms.as_number(term).expect("a number"), sort),
             Op::BvConst(_) => {
                 let digits = format!("{:b}", self.terms.as_bit_vector(term).expect("a constant"));

@@ -205,6 +205,9 @@ impl Account {
                 Function::RealDivByZero => ("/0".into(), 1),
                 Function::IntDivByZero => ("div0".into(), 1),
                 Function::ModByZero => ("mod0".into(), 1),
+                Function::Field(_, constructor, field) => {
+                    (format!("(_ @field {constructor} {field})").into(), 1)
+                }
             };
             for row in table.rows.chunks(arity + 1) {
                 let texts: Vec<String> = row.iter().map(|&value| notation.term(value)).collect();

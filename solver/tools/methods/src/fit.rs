@@ -72,7 +72,9 @@ impl Features {
                 SortKind::Real => Some(Feature::Reals),
                 SortKind::BitVec(_) => Some(Feature::BitVectors),
                 SortKind::Array { .. } => Some(Feature::Arrays),
-                SortKind::Declared { .. } => Some(Feature::Uninterpreted),
+                SortKind::Declared { .. } | SortKind::Datatype { .. } => {
+                    Some(Feature::Uninterpreted)
+                }
             };
             let of_operator = match terms.op(term) {
                 _ if !is_application(terms, term) => None,

@@ -113,7 +113,10 @@ impl Encoder {
 
 /// Whether only the theory of functions and arrays knows about equality at this sort.
 fn is_opaque(terms: &Terms, sort: Sort) -> bool {
-    matches!(terms.kind(sort), SortKind::Declared { .. } | SortKind::Array { .. })
+    matches!(
+        terms.kind(sort),
+        SortKind::Declared { .. } | SortKind::Array { .. } | SortKind::Datatype { .. }
+    )
 }
 
 /// `a = b` as `a ≤ b ∧ b ≤ a`, so that arithmetic has one kind of atom.

@@ -10,14 +10,7 @@ use rustc_hash::FxHashMap;
 
 /// The number of values of a sort, if that fits.
 pub fn cardinality(terms: &Terms, sort: Sort) -> Option<u32> {
-    match *terms.kind(sort) {
-        SortKind::Bool => Some(2),
-        SortKind::BitVec(width) => 1u32.checked_shl(width),
-        SortKind::Array { index, element } => {
-            cardinality(terms, element)?.checked_pow(cardinality(terms, index)?)
-        }
-        SortKind::Int | SortKind::Real | SortKind::Declared { .. } => None,
-    }
+    terms.cardinality(sort)
 }
 
 /// Whether a declared sort is part of `sort`, so that a refutation cannot name its values.
@@ -38,6 +31,7 @@ pub fn nth(terms: &mut Terms, sort: Sort, n: u32) -> Term {
         SortKind::Int | SortKind::Real => terms.number(sort, RBig::from(n)).expect("an integer"),
         SortKind::BitVec(width) => terms.bit_vector(width, UBig::from(n)).expect("it fits"),
         SortKind::Declared { .. } => terms.app(Op::Element(sort, n), &[]),
+        SortKind::Datatype { .. } => unreachable!("the reader declares no datatypes"),
         SortKind::Array { index, element } => {
             let base = cardinality(terms, element).unwrap_or(u32::MAX);
             let (mut rest, mut entries) = (n, Vec::new());
