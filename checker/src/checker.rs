@@ -209,6 +209,7 @@ pub fn rule_name(rule: &Rule) -> &'static str {
         Rule::Symmetry { .. } => "symmetry",
         Rule::Blast { .. } => "blast",
         Rule::Ring { .. } => "ring",
+        Rule::Polynomial { .. } => "polynomial",
         Rule::Instance { .. } => "instance",
     }
 }

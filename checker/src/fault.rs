@@ -2,7 +2,8 @@
 
 use crate::evaluate;
 use crate::rule_errors::{
-    BlastError, CongruenceError, FarkasError, ResolutionError, RingError, SymmetryError,
+    BlastError, CongruenceError, FarkasError, PolynomialError, ResolutionError, RingError,
+    SymmetryError,
 };
 use probant_format::{ClauseId, SortError, certificate, smtlib};
 
@@ -72,6 +73,8 @@ pub enum Fault {
     Resolution(#[from] ResolutionError),
     #[error(transparent)]
     Farkas(#[from] FarkasError),
+    #[error(transparent)]
+    Polynomial(#[from] PolynomialError),
     #[error(transparent)]
     Congruence(#[from] CongruenceError),
     #[error(transparent)]

@@ -25,5 +25,7 @@ mod script;
 pub use answer::Answer;
 pub use checker::{Certified, Checker, rule_name};
 pub use fault::{Fault, Refusal};
-pub use rule_errors::{BlastError, CongruenceError, FarkasError, ResolutionError, RingError};
+pub use rule_errors::{
+    BlastError, CongruenceError, FarkasError, PolynomialError, ResolutionError, RingError,
+};
 pub use rules::{Difference, symmetry};

@@ -45,6 +45,22 @@ pub enum FarkasError {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum PolynomialError {
+    #[error("there is no comparison at position {0} of the hypotheses")]
+    NoComparison(u32),
+    #[error("a factor or a side of a hypothesis is neither an integer nor a real")]
+    NotArithmetic,
+    #[error("summand {0} may be negative")]
+    Sign(usize),
+    #[error("a monomial does not cancel")]
+    Remainder,
+    #[error("the sum is not a false statement")]
+    NoContradiction,
+    #[error("the polynomials are too large to compute")]
+    TooLarge,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum BlastError {
     #[error("unit {0} is not an equation between bit-vectors")]
     NotAnEquation(usize),

@@ -137,6 +137,11 @@ impl ScriptReplay {
                 sums.farkas(terms, &hypotheses, multipliers)?;
                 clauses.insert(slot, clause)
             }
+            Rule::Polynomial { clause, units, unknowns, summands } => {
+                let hypotheses = rules::hypotheses(clauses, literals(terms, clause)?, units)?;
+                rules::polynomial(terms, &hypotheses, unknowns, summands)?;
+                clauses.insert(slot, clause)
+            }
             Rule::Congruence { clause, units, pairs } => {
                 let hypotheses = rules::hypotheses(clauses, literals(terms, clause)?, units)?;
                 classes.congruence(terms, &hypotheses, pairs)?;

@@ -16,6 +16,10 @@
 //! | `x / k`, `k ≠ 0` a number | 0 | `t = (1/k)·x` |
 //! | `x div k` | 0, 1 | `k·t ≤ x`, `¬(k·t + ∣k∣ ≤ x)` |
 //! | `x mod k` | 0 | `k·(x div k) + t = x` |
+//! | `x / y`, `y` no number | 0 | `y = 0 ∨ y·t = x` |
+//! | `x div y` | 0 | `y = 0 ∨ y·t ≤ x` |
+//! | | 1, 2 | `y ≤ 0 ∨ ¬(y·t + y ≤ x)`, `0 ≤ y ∨ ¬(y·t + (−1)·y ≤ x)` |
+//! | `x mod y` | 0 | `y = 0 ∨ y·(x div y) + t = x` |
 //! | `to_int(x)` | 0, 1 | `to_real(t) ≤ x`, `¬(to_real(t) + 1 ≤ x)` |
 //! | `store(a, i, v)` | 0 | `t[i] = v` |
 //! | `store(a, i, v)[j]` | 0 | `i = j ∨ t = a[j]` |
@@ -30,8 +34,10 @@
 //! | | the number of constructors | `⋁ is(D)(x)` over all `D` |
 //! | `rank(C(a₀ … aₙ₋₁))` | `i < n` | `¬(t ≤ rank(aᵢ))` |
 //! | `rank(a[j])` | 0 | `¬(rank(a) ≤ t)` |
+//!
+//! Those of words are in [`conversion`].
 
-use crate::{Op, Sort, Term, Terms, binder};
+use crate::{Op, Sort, Term, Terms, binder, conversion};
 use dashu_base::Abs;
 use dashu_ratio::RBig;
 use smallvec::{SmallVec, smallvec};
@@ -63,6 +69,12 @@ pub fn clause(terms: &mut Terms, term: Term, index: u64) -> Option<Clause> {
             Some(smallvec![guard, equal(terms, t, branch)?])
         }
         (Op::Distinct, _) => distinct(terms, t, index),
+        (Op::RealDiv | Op::IntDiv | Op::Mod, &[x, y]) if !terms.is_constant(y) => {
+            division_by_term(terms, t, x, y, index)
+        }
+        (Op::ToNat | Op::BvUle | Op::BvSle | Op::Bit(_), _) => {
+            Some(smallvec![conversion::unit(terms, t, index).ok()?])
+        }
         (Op::RealDiv | Op::IntDiv | Op::Mod, &[x, k]) => division(terms, t, x, k, index),
         (Op::ToInt, &[x]) => {
             let floor = terms.make(Op::ToReal, &[t]).ok()?;
@@ -130,6 +142,9 @@ fn equality(terms: &mut Terms, t: Term, a: Term, b: Term) -> Option<Clause> {
     if terms.sort(a).is_arithmetic() {
         return Some(smallvec![t, !at_most(terms, a, b)?, !at_most(terms, b, a)?]);
     }
+    if let (Ok(a), Ok(b)) = (conversion::natural(terms, a), conversion::natural(terms, b)) {
+        return Some(smallvec![t, !equal(terms, a, b)?]);
+    }
     let witness = terms.make(Op::Diff, &[a, b]).ok()?;
     let left = terms.make(Op::Select, &[a, witness]).ok()?;
     let right = terms.make(Op::Select, &[b, witness]).ok()?;
@@ -170,6 +185,31 @@ fn division(terms: &mut Terms, t: Term, x: Term, k: Term, index: usize) -> Optio
         }
         _ => None,
     }
+}
+
+fn division_by_term(terms: &mut Terms, t: Term, x: Term, y: Term, index: usize) -> Option<Clause> {
+    let (op, zero) = (terms.op(t), terms.number(terms.sort(y), RBig::ZERO).ok()?);
+    let quotient = if op == Op::Mod { terms.make(Op::IntDiv, &[x, y]).ok()? } else { t };
+    let multiple = terms.make(Op::Mul, &[y, quotient]).ok()?;
+    let plus = |terms: &mut Terms, summand: Term| terms.make(Op::Add, &[multiple, summand]).ok();
+    Some(match (op, index) {
+        (Op::RealDiv, 0) => smallvec![equal(terms, y, zero)?, equal(terms, multiple, x)?],
+        (Op::IntDiv, 0) => smallvec![equal(terms, y, zero)?, at_most(terms, multiple, x)?],
+        (Op::IntDiv, 1) => {
+            let next = plus(terms, y)?;
+            smallvec![at_most(terms, y, zero)?, !at_most(terms, next, x)?]
+        }
+        (Op::IntDiv, 2) => {
+            let magnitude = conversion::negative(terms, y).ok()?;
+            let next = plus(terms, magnitude)?;
+            smallvec![at_most(terms, zero, y)?, !at_most(terms, next, x)?]
+        }
+        (Op::Mod, 0) => {
+            let sum = plus(terms, t)?;
+            smallvec![equal(terms, y, zero)?, equal(terms, sum, x)?]
+        }
+        _ => return None,
+    })
 }
 
 /// The two halves of `floor ≤ x < floor + gap`.

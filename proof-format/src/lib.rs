@@ -9,6 +9,7 @@
 pub mod binder;
 pub mod certificate;
 pub mod circuit;
+pub mod conversion;
 mod datatype;
 pub mod definition;
 pub mod dimacs;
@@ -26,5 +27,5 @@ pub use datatype::{Constructor, Datatype};
 pub use number::Number;
 pub use op::{Hint, Op, SortError};
 pub use sort::{Sort, SortKind};
-pub use step::{ClauseId, Function, Model, Rule, Step, Table, Verdict};
+pub use step::{ClauseId, Factor, Function, Model, Rule, Step, Table, Verdict};
 pub use term::{Declaration, Symbol, Term, Terms};

@@ -98,6 +98,11 @@ pub enum Op {
     Lambda(u32),
     /// The first argument, a closed `Lambda`, applied at each index to the elements of the others.
     Map,
+
+    /// The natural number that a bit-vector spells.
+    ToNat,
+    /// The bit-vector of this width that spells an integer modulo 2^width.
+    FromInt(u32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -209,6 +214,7 @@ impl Op {
                 Some(u64::from(high - low) + 1)
             }
             (Op::SignExtend(extra), [arg]) => Some(width(arg)? + u64::from(extra)),
+            (Op::FromInt(width), &[arg]) if terms.sort(arg) == Sort::INT => Some(width.into()),
             (Op::FromBits, _) if args.iter().all(|&arg| terms.sort(arg) == Sort::BOOL) => {
                 Some(args.len() as u64)
             }
@@ -239,6 +245,7 @@ impl Op {
             | (Op::BvUdiv | Op::BvUrem | Op::BvShl | Op::BvLshr | Op::BvAshr, 2) => {
                 (words(), sort(0))
             }
+            (Op::ToNat, 1) => (words(), Sort::INT),
             (Op::BvUle | Op::BvSle, 2) => (words(), Sort::BOOL),
             (Op::Bit(position), 1) => (position < terms.width(args[0])?, Sort::BOOL),
             (Op::Select, 2) => {

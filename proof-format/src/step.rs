@@ -46,8 +46,8 @@ pub enum Step {
     },
 }
 
-/// A way to prove one clause. The hypotheses of `Farkas` and `Congruence` are the negations of
-/// the literals of `clause`, then the literals of the unit clauses `units`.
+/// A way to prove one clause. The hypotheses of a rule with `clause` and `units` are the negations
+/// of the literals of `clause`, then the literals of the unit clauses `units`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Rule {
     /// With the clause's literals false, each hint in turn is satisfied or has one unassigned
@@ -93,6 +93,26 @@ pub enum Rule {
     Symmetry { class: Vec<Term>, order: Vec<Term> },
     /// The clause `¬quantifier ∨ body[values]`, for a `Forall`.
     Instance { quantifier: Term, values: Vec<Term> },
+    /// Each summand is the product of its factors, and is not negative by the rule of signs.
+    /// Multiplied out, with `unknowns` left whole, they add up to a negative constant, or to 0
+    /// although one of them is positive.
+    Polynomial {
+        clause: Vec<Term>,
+        units: Vec<ClauseId>,
+        unknowns: Vec<Term>,
+        summands: Vec<Vec<Factor>>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Factor {
+    Number(Number),
+    /// By position: `a ≤ b` gives `b − a ≥ 0`, its negation `a − b > 0`, `a = b` gives
+    /// `a − b = 0`, and its negation `(a − b)² > 0`.
+    Hypothesis(u32),
+    /// Its sign is unknown, so it serves only beside an equation.
+    Term(Term),
+    Square(Term),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -156,6 +176,13 @@ impl Rule {
             }
             Rule::Blast { terms, .. } => terms.iter_mut().for_each(visit),
             Rule::Symmetry { class, order } => class.iter_mut().chain(order).for_each(visit),
+            Rule::Polynomial { clause, unknowns, summands, .. } => {
+                let factors = summands.iter_mut().flatten().filter_map(|factor| match factor {
+                    Factor::Term(term) | Factor::Square(term) => Some(term),
+                    Factor::Number(_) | Factor::Hypothesis(_) => None,
+                });
+                clause.iter_mut().chain(unknowns).chain(factors).for_each(visit);
+            }
             Rule::Assume { .. } => {}
         }
     }
@@ -166,6 +193,7 @@ impl Rule {
             Rule::Rup { hints: cited, .. }
             | Rule::Farkas { units: cited, .. }
             | Rule::Blast { units: cited, .. }
+            | Rule::Polynomial { units: cited, .. }
             | Rule::Congruence { units: cited, .. } => cited.iter_mut().for_each(visit),
             Rule::Rat { hints, cases, .. } => {
                 hints.iter_mut().for_each(&mut visit);

@@ -3,6 +3,7 @@
 use super::bit_vector;
 use super::value::Datum;
 use dashu_base::{DivEuclid, RemEuclid};
+use dashu_int::UBig;
 use dashu_ratio::RBig;
 use probant_format::{Function, Op, Term, Terms};
 use rustc_hash::FxHashSet;
@@ -30,6 +31,10 @@ pub(super) fn apply(terms: &Terms, term: Term, args: &[&Datum]) -> Result<Datum,
         (Op::Le, [Datum::Number(left), Datum::Number(right)]) => Ok(Datum::Bool(left <= right)),
         (Op::ToReal, [integer]) => Ok((*integer).clone()),
         (Op::ToInt, [Datum::Number(real)]) => Ok(Datum::Number(real.floor().into())),
+        (Op::ToNat, [Datum::Word(word)]) => Ok(Datum::Number(word.clone().into())),
+        (Op::FromInt(width), [Datum::Number(integer)]) => {
+            Ok(Datum::Word(integer.numerator() & UBig::ones(width as usize)))
+        }
         (op, [Datum::Number(left), Datum::Number(right)]) => {
             if args[0].bits() + args[1].bits() > MAX_PRODUCT_BITS {
                 return Err(Undefined::TooLarge);

@@ -9,6 +9,7 @@ mod farkas;
 mod fraction;
 mod linear;
 mod meaning;
+mod polynomial;
 mod resolution;
 mod ring;
 pub mod symmetry;
@@ -19,6 +20,7 @@ pub(crate) use blast::blast;
 pub(crate) use congruence::Classes;
 pub(crate) use farkas::Sums;
 pub(crate) use meaning::{define, evaluate, instance};
+pub(crate) use polynomial::polynomial;
 pub(crate) use resolution::{Occurrences, Propagation};
 pub(crate) use ring::ring;
 

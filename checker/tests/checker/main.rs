@@ -3,12 +3,14 @@
 mod circuits;
 mod command;
 mod congruence;
+mod conversions;
 mod dimacs;
 mod draft;
 mod farkas;
 mod foreign;
 mod limits;
 mod models;
+mod polynomial;
 mod samples;
 mod steps;
 mod symmetry;

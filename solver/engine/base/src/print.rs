@@ -192,6 +192,8 @@ impl Printer<'_> {
             Op::Mod => "mod",
             Op::ToReal => "to_real",
             Op::ToInt => "to_int",
+            Op::ToNat => "ubv_to_int",
+            Op::FromInt(width) => &format!("(_ int_to_bv {width})"),
             Op::BvNot => "bvnot",
             Op::BvNeg => "bvneg",
             Op::BvAnd => "bvand",
