@@ -94,7 +94,7 @@ impl Names {
         self.terms.push(Named { term, is_boolean, is_closed });
     }
 
-    fn sort(&self, name: Sort) -> Result<Sort, Fault> {
+    pub fn sort(&self, name: Sort) -> Result<Sort, Fault> {
         self.sorts.get(name.0 as usize).copied().ok_or(Fault::UnknownSort(name.0))
     }
 

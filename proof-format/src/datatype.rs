@@ -72,6 +72,29 @@ impl Terms {
         Some(self.datatypes.layouts.get(&sort)?.shallowest?.1)
     }
 
+    /// Value number `rank` of a datatype: its constructor, and the sort and rank of each field. The
+    /// constructors take turns from the first, and the fields are digits, the lowest first.
+    pub fn nth_constructor(&self, sort: Sort, mut rank: u32) -> Option<(u32, Vec<(Sort, u32)>)> {
+        let (count, first) = (self.constructors(sort)?.len() as u32, self.first_constructor(sort)?);
+        let size = |&field: &Sort| self.cardinality(field).unwrap_or(u32::MAX);
+        for constructor in (first..count).chain(0..first) {
+            let fields = self.fields(sort, constructor)?;
+            if let Some(later) =
+                rank.checked_sub(fields.iter().map(size).fold(1, u32::saturating_mul))
+            {
+                rank = later;
+                continue;
+            }
+            let digit = |field: &Sort| {
+                let digit = rank % size(field);
+                rank /= size(field);
+                (*field, digit)
+            };
+            return Some((constructor, fields.iter().map(digit).collect()));
+        }
+        None
+    }
+
     /// The number of values of a sort, unless that is infinite or 2³² or more. A declared sort
     /// counts as infinite, which holds in the models of certificates but not in all.
     pub fn cardinality(&self, sort: Sort) -> Option<u32> {

@@ -1,8 +1,8 @@
 //! Arrays that are given by a formula. Sets are arrays to `Bool`, and their operators are maps.
 
-use crate::{Op, SortError, Term, Terms};
+use crate::{Op, Sort, SortError, SortKind, Term, Terms};
 use rustc_hash::FxHashMap;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The array that holds, at each index, what `function` makes of the elements of `arrays` there.
 /// What it builds must be closed but for those elements.
@@ -22,27 +22,33 @@ pub fn map<E: From<SortError>>(
 }
 
 /// The array that holds `body` at `variable`, which has index 0. It is a `Map` if the variable
-/// only serves to read closed arrays, since a model can then give it a value.
+/// is only compared with closed terms or reads closed arrays, since a model can then give it a value.
 pub fn lambda(terms: &mut Terms, variable: Term, body: Term) -> Result<Term, SortError> {
     let general = terms.make(Op::Lambda(1), &[variable, body])?;
     if terms.is_closed(body) {
         return terms.make(Op::ConstArray(terms.sort(general)), &[body]);
     }
-    let (mut pending, mut reads, mut above) = (vec![body], BTreeSet::new(), BTreeSet::new());
+    let (mut pending, mut reads, mut above) = (vec![body], BTreeMap::new(), BTreeSet::new());
     while let Some(term) = pending.pop().map(Term::positive) {
         match (terms.op(term), terms.args(term)) {
             _ if terms.is_closed(term) => {}
             (Op::Select, &[array, at]) if at == variable && terms.is_closed(array) => {
-                reads.insert(term);
+                reads.insert(term, array);
+            }
+            (Op::Eq, &([at, other] | [other, at])) if at == variable && terms.is_closed(other) => {
+                let set = SortKind::Array { index: terms.sort(at), element: Sort::BOOL };
+                let set = terms.make_sort(set)?;
+                let empty = terms.make(Op::ConstArray(set), &[Term::FALSE])?;
+                reads.insert(term, terms.make(Op::Store, &[empty, other, Term::TRUE])?);
             }
             (op, args) if args.is_empty() || op.is_opaque() => return Ok(general),
             (_, args) if above.insert(term) => pending.extend(args),
             _ => {}
         }
     }
-    let arrays: Vec<Term> = reads.iter().map(|&read| terms.args(read)[0]).collect();
+    let arrays: Vec<Term> = reads.values().copied().collect();
     map(terms, &arrays, |terms, elements| {
-        let mut images = FxHashMap::from_iter(reads.into_iter().zip(elements.iter().copied()));
+        let mut images = FxHashMap::from_iter(reads.into_keys().zip(elements.iter().copied()));
         let image = |images: &FxHashMap<Term, Term>, term: Term| {
             images.get(&term.positive()).map_or(term, |image| image.negated_if(term.is_negated()))
         };

@@ -5,34 +5,27 @@
 
 mod array;
 mod bit_vector;
+mod error;
+mod handle;
 mod operator;
 mod reduct;
+mod trie;
 mod value;
 
+pub use error::Error;
+pub use handle::Value;
 pub use reduct::reduct;
-pub use value::Value;
 
 use operator::Undefined;
 use probant_format::{Function, Model, Op, Sort, Table, Term, Terms};
 use rustc_hash::FxHashMap;
-use value::{Datum, Values};
+use std::collections::BTreeSet;
+use value::{Datum, MAX_NESTING, Values};
 
 /// The most bits that the arguments of [`fold`] may have together.
 const MAX_FOLDED_BITS: usize = 1 << 26;
-
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Error {
-    #[error("the model has a table for a symbol that is not declared")]
-    UnknownSymbol,
-    #[error("a table of the model does not fit the sorts of its function")]
-    TableSorts,
-    #[error("the model holds a term that is not a value")]
-    NotAValue,
-    #[error("a model gives no meaning to the operator {0:?}")]
-    Meaningless(Op),
-    #[error("the values are too large to compute")]
-    TooLarge,
-}
+/// The most terms that one evaluator may compute within bodies.
+const MAX_OPEN_TERMS: usize = 1 << 25;
 
 /// The constant that `term` equals in every model, if it is an interpreted operator on constants.
 pub fn fold(terms: &mut Terms, term: Term) -> Option<Term> {
@@ -61,8 +54,11 @@ struct Interpretation {
 pub struct Evaluator {
     values: Values,
     functions: FxHashMap<Function, Interpretation>,
-    /// The value of each positive term met so far, by index.
+    /// The value of each positive closed term met so far, by index.
     known: Vec<Option<Value>>,
+    /// The values of the variables of the body that is being evaluated, and of its open terms.
+    body: (Vec<Value>, FxHashMap<Term, Value>),
+    open_terms: usize,
     /// Set while the model's own values are read, which must not depend on the model.
     values_only: bool,
     arguments: Vec<Value>,
@@ -99,9 +95,30 @@ impl Evaluator {
                     stack.push((top.0, position));
                     top = (terms.args(top.0)[position], 0);
                 }
-                None => self.known[top.0.index()] = Some(self.compute(terms, top.0)?),
+                None => match self.compute(terms, top.0)? {
+                    value if terms.is_closed(top.0) => self.known[top.0.index()] = Some(value),
+                    value => _ = self.body.1.insert(top.0.positive(), value),
+                },
             }
         }
+    }
+
+    /// The canonical value of the body of a closed binder, given those of its variables.
+    fn apply_body(
+        &mut self,
+        terms: &Terms,
+        body: Term,
+        variables: &[Value],
+    ) -> Result<Value, Error> {
+        if self.values.nesting >= MAX_NESTING || self.open_terms > MAX_OPEN_TERMS {
+            return Err(Error::TooLarge);
+        }
+        let outer = std::mem::replace(&mut self.body, (variables.to_vec(), FxHashMap::default()));
+        self.values.nesting += 1;
+        let value = self.value(terms, body);
+        self.values.nesting -= 1;
+        self.open_terms += 1 + std::mem::replace(&mut self.body, outer).1.len();
+        value
     }
 
     /// Gives a declared constant a value. Terms that were evaluated before keep theirs.
@@ -123,7 +140,10 @@ impl Evaluator {
             }
             Function::RealDivByZero => (&[Sort::REAL], Sort::REAL),
             Function::IntDivByZero | Function::ModByZero => (&[Sort::INT], Sort::INT),
-            Function::Field(..) => return Err(Error::TableSorts),
+            Function::Field(ref sort, constructor, field) => {
+                let result = terms.fields(*sort, constructor).and_then(|it| it.get(field as usize));
+                (std::slice::from_ref(sort), *result.ok_or(Error::TableSorts)?)
+            }
         };
         let mut read = |term: Term, sort: Sort| {
             if terms.sort(term) == sort { self.value(terms, term) } else { Err(Error::TableSorts) }
@@ -139,14 +159,18 @@ impl Evaluator {
 
     #[inline]
     fn known(&self, term: Term) -> Option<Value> {
-        self.known[term.index()].map(|value| value.negated_if(term.is_negated()))
+        let open = || self.body.1.get(&term.positive()).copied();
+        self.known[term.index()].or_else(open).map(|value| value.negated_if(term.is_negated()))
     }
 
     /// The position of the next argument to evaluate. A conjunction stops at its first false
-    /// argument, and an `ite` takes one branch.
+    /// argument, an `ite` takes one branch, and a binder is not entered.
     #[inline]
     fn next_argument(&self, terms: &Terms, term: Term, from: usize) -> Option<usize> {
         let (op, args) = (terms.op(term), terms.args(term));
+        if op.is_opaque() {
+            return None;
+        }
         if op == Op::Ite {
             let Some(condition) = self.known(args[0]) else { return Some(0) };
             let branch = if condition == Value::TRUE { 1 } else { 2 };
@@ -168,20 +192,29 @@ impl Evaluator {
         if let Some(constant) = Datum::of_constant(terms, term.positive()) {
             return self.values.intern(constant);
         }
-        if self.values_only && !matches!(op, Op::Element(..) | Op::Store | Op::ConstArray(_)) {
+        let spells =
+            matches!(op, Op::Element(..) | Op::Store | Op::ConstArray(_) | Op::Construct(..));
+        if self.values_only && !spells {
             return Err(Error::NotAValue);
         }
         let holds = |&arg: &Term| self.known(arg) == Some(Value::TRUE);
         match op {
             Op::And => return Ok(args.iter().all(holds).into()),
             Op::Ite => return Ok(self.argument(args[if holds(&args[0]) { 1 } else { 2 }])),
+            Op::Variable(_, index) => {
+                return self.body.0.get(index as usize).copied().ok_or(Error::Meaningless(op));
+            }
+            Op::Lambda(count) if terms.is_closed(term) => {
+                return self.values.intern(Datum::Lambda(args[count as usize]));
+            }
+            _ if op.is_opaque() => return Err(Error::Meaningless(op)),
             _ => {}
         }
         self.arguments.clear();
         for (position, &arg) in args.iter().enumerate() {
             let mut value = self.argument(arg);
             // Reading and writing an array does not compare it with another.
-            if position > 0 || !matches!(op, Op::Select | Op::Store) {
+            if position > 0 || !matches!(op, Op::Select | Op::Store | Op::Map) {
                 value = self.values.canonical(terms, value, terms.sort(arg))?;
             }
             self.arguments.push(value);
@@ -198,7 +231,23 @@ impl Evaluator {
             (Op::Eq, [left, right]) => Ok((left == right).into()),
             (Op::Apply(symbol), _) => self.look_up(terms, Function::Symbol(symbol), term),
             (Op::Element(_, number), _) => self.values.intern(Datum::Element(number)),
-            (Op::Select, &[array, index]) => Ok(self.values.select(array, index)),
+            (Op::Select, &[array, index]) => match *self.values.datum(array) {
+                // With more variables, the body is not an element yet.
+                Datum::Lambda(body) if terms.sort(body) == terms.sort(term) => {
+                    self.apply_body(terms, body, &[index])
+                }
+                _ => Ok(self.values.select(self.values.array(array)?, index)),
+            },
+            (Op::Map, _) => self.map(terms, terms.args(term)[0]),
+            (Op::Construct(_, constructor), fields) => {
+                self.values.intern(Datum::Constructed(constructor, fields.into()))
+            }
+            (Op::Is(constructor), &[whole]) => Ok(self.fields(whole, constructor).is_some().into()),
+            (Op::Field(constructor, field), &[whole]) => {
+                let own = self.fields(whole, constructor).map(|fields| Ok(fields[field as usize]));
+                let function = Function::Field(terms.sort(terms.args(term)[0]), constructor, field);
+                own.unwrap_or_else(|| self.look_up(terms, function, term))
+            }
             (Op::Store, &[array, index, element]) => self.values.store(array, index, element),
             (Op::ConstArray(_), &[element]) => self.values.constant_array(element),
             (op, args) => {
@@ -214,6 +263,29 @@ impl Evaluator {
                 }
             }
         }
+    }
+
+    /// The fields of a value, if this constructor builds it.
+    fn fields(&self, value: Value, constructor: u32) -> Option<&[Value]> {
+        let Datum::Constructed(actual, fields) = self.values.datum(value) else { return None };
+        (*actual == constructor).then_some(fields)
+    }
+
+    /// Applies `function` to the defaults of the current arrays, and wherever one has an entry.
+    fn map(&mut self, terms: &Terms, function: Term) -> Result<Value, Error> {
+        let arrays = self.arguments[1..].iter().map(|&array| self.values.array(array));
+        let arrays: Vec<_> = arrays.collect::<Result<_, _>>()?;
+        let body = terms.args(function)[arrays.len()];
+        let default =
+            self.apply_body(terms, body, &Vec::from_iter(arrays.iter().map(|it| it.default)))?;
+        let mut result = self.values.constant_array(default)?;
+        let indices = arrays.iter().flat_map(|array| self.values.tries.entries(array).into_keys());
+        for index in BTreeSet::from_iter(indices) {
+            let elements = Vec::from_iter(arrays.iter().map(|&it| self.values.select(it, index)));
+            let element = self.apply_body(terms, body, &elements)?;
+            result = self.values.store(result, index, element)?;
+        }
+        Ok(result)
     }
 
     /// What `function` returns on the current arguments, where `term` applies it.

@@ -1,42 +1,19 @@
 //! The table of values. A datum does not record its sort: only values of one sort are compared.
 
-use super::Error;
-use super::array::{Array, Tries};
+use super::error::Error;
+use super::handle::Value;
+use super::trie::{Array, Tries};
 use dashu_base::BitTest;
 use dashu_int::UBig;
 use dashu_ratio::RBig;
 use indexmap::IndexSet;
 use probant_format::{Op, Sort, SortKind, Term, Terms};
-use rustc_hash::FxBuildHasher;
-use std::num::NonZeroU32;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 /// The most memory that the values of one evaluation may take, roughly.
 const MAX_BYTES: usize = 1 << 29;
-
-/// A handle on a value. Apart from `TRUE` and `FALSE` it has a meaning only for its evaluator.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Value(pub(super) NonZeroU32);
-
-impl Value {
-    pub const FALSE: Value = Value::at(0);
-    pub const TRUE: Value = Value::at(1);
-
-    const fn at(position: usize) -> Value {
-        Value(NonZeroU32::MIN.saturating_add(position as u32))
-    }
-
-    #[inline]
-    pub(super) fn negated_if(self, negate: bool) -> Value {
-        if negate { (self == Value::FALSE).into() } else { self }
-    }
-}
-
-impl From<bool> for Value {
-    #[inline]
-    fn from(truth: bool) -> Value {
-        if truth { Value::TRUE } else { Value::FALSE }
-    }
-}
+/// How deeply bodies may be evaluated within bodies, and values be counted within values.
+pub(super) const MAX_NESTING: u32 = 1000;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Datum {
@@ -45,6 +22,10 @@ pub(super) enum Datum {
     Word(UBig),
     Element(u32),
     Array(Array),
+    /// A constructor and its fields.
+    Constructed(u32, Box<[Value]>),
+    /// The array of a closed `Lambda` with this body. It can be read, but not compared.
+    Lambda(Term),
 }
 
 impl Datum {
@@ -56,7 +37,7 @@ impl Datum {
         }
     }
 
-    /// The term of a value that is not an array.
+    /// The term of a value that has no parts.
     pub fn into_constant(self, terms: &mut Terms, sort: Sort) -> Option<Term> {
         match (self, terms.kind(sort)) {
             (Datum::Bool(truth), _) => Some(truth.into()),
@@ -71,6 +52,7 @@ impl Datum {
         match self {
             Datum::Number(number) => number.numerator().bit_len() + number.denominator().bit_len(),
             Datum::Word(word) => word.bit_len(),
+            Datum::Constructed(_, fields) => 32 * fields.len(),
             _ => 0,
         }
     }
@@ -80,12 +62,21 @@ pub(super) struct Values {
     data: IndexSet<Datum, FxBuildHasher>,
     bytes: usize,
     pub tries: Tries,
+    /// The values of datatypes by rank, as far as they have been asked for.
+    counted: FxHashMap<(Sort, u32), Value>,
+    pub nesting: u32,
 }
 
 impl Default for Values {
     fn default() -> Values {
         let data = [Datum::Bool(false), Datum::Bool(true)].into_iter().collect();
-        Values { data, bytes: 0, tries: Tries::default() }
+        Values {
+            data,
+            bytes: 0,
+            tries: Tries::default(),
+            counted: FxHashMap::default(),
+            nesting: 0,
+        }
     }
 }
 
@@ -113,27 +104,82 @@ impl Values {
             SortKind::Int | SortKind::Real => self.intern(Datum::Number(rank.into())),
             SortKind::BitVec(_) => self.intern(Datum::Word(rank.into())),
             SortKind::Declared { .. } => self.intern(Datum::Element(rank)),
-            SortKind::Datatype { .. } => Err(Error::NotAValue),
             SortKind::Array { index, element } => {
-                let array = self.nth_array(terms, index, element, rank)?;
+                let array = self.nested(|values| values.nth_array(terms, index, element, rank))?;
                 self.canonical(terms, array, sort)
+            }
+            SortKind::Datatype { .. } => {
+                if !self.counted.contains_key(&(sort, rank)) {
+                    let value = self.nested(|values| values.nth_constructed(terms, sort, rank))?;
+                    self.counted.insert((sort, rank), value);
+                }
+                Ok(self.counted[&(sort, rank)])
             }
         }
     }
 
-    pub fn to_term(&self, terms: &mut Terms, value: Value, sort: Sort) -> Option<Term> {
-        let Datum::Array(array) = self.datum(value) else {
-            return self.datum(value).clone().into_constant(terms, sort);
-        };
-        let (index_sort, element_sort) = terms.array_parts(sort)?;
-        let default = self.to_term(terms, array.default, element_sort)?;
-        let mut term = terms.make(Op::ConstArray(sort), &[default]).ok()?;
-        for (index, element) in self.tries.entries(array) {
-            let index = self.to_term(terms, index, index_sort)?;
-            let element = self.to_term(terms, element, element_sort)?;
-            term = terms.make(Op::Store, &[term, index, element]).ok()?;
+    fn nested(
+        &mut self,
+        work: impl FnOnce(&mut Values) -> Result<Value, Error>,
+    ) -> Result<Value, Error> {
+        self.nesting += 1;
+        let value = if self.nesting < MAX_NESTING { work(self) } else { Err(Error::TooLarge) };
+        self.nesting -= 1;
+        value
+    }
+
+    fn nth_constructed(&mut self, terms: &Terms, sort: Sort, rank: u32) -> Result<Value, Error> {
+        let (constructor, parts) = terms.nth_constructor(sort, rank).ok_or(Error::NotAValue)?;
+        let fields = parts.into_iter().map(|(sort, rank)| self.nth(terms, sort, rank));
+        let fields = fields.collect::<Result<_, _>>()?;
+        self.intern(Datum::Constructed(constructor, fields))
+    }
+
+    /// The values that one is spelt with: fields, or a default and then indices and elements.
+    fn parts(&self, terms: &Terms, value: Value, sort: Sort) -> Option<Vec<(Value, Sort)>> {
+        match self.datum(value) {
+            Datum::Constructed(constructor, fields) => {
+                let sorts = terms.fields(sort, *constructor)?;
+                Some(fields.iter().copied().zip(sorts.iter().copied()).collect())
+            }
+            Datum::Array(array) => {
+                let (index, element) = terms.array_parts(sort)?;
+                let entries = self.tries.entries(array).into_iter();
+                let entries = entries.flat_map(|(at, held)| [(at, index), (held, element)]);
+                Some([(array.default, element)].into_iter().chain(entries).collect())
+            }
+            _ => Some(Vec::new()),
         }
-        Some(term)
+    }
+
+    pub fn to_term(&self, terms: &mut Terms, root: Value, root_sort: Sort) -> Option<Term> {
+        let (mut pending, mut spelt) = (vec![(root, root_sort)], FxHashMap::default());
+        while let Some((value, sort)) = pending.pop() {
+            if spelt.contains_key(&(value, sort)) {
+                continue;
+            }
+            let parts = self.parts(terms, value, sort)?;
+            let args: Option<Vec<Term>> = parts.iter().map(|it| spelt.get(it).copied()).collect();
+            let Some(args) = args else {
+                pending.push((value, sort));
+                pending.extend(parts);
+                continue;
+            };
+            let term = match *self.datum(value) {
+                Datum::Constructed(at, _) => terms.make(Op::Construct(sort, at), &args).ok()?,
+                Datum::Array(_) => {
+                    let constant = terms.make(Op::ConstArray(sort), &args[..1]).ok()?;
+                    let store = |array, it: &[Term]| terms.make(Op::Store, &[array, it[0], it[1]]);
+                    args[1..].chunks(2).try_fold(constant, store).ok()?
+                }
+                ref datum => datum.clone().into_constant(terms, sort)?,
+            };
+            if pending.is_empty() {
+                return Some(term);
+            }
+            spelt.insert((value, sort), term);
+        }
+        None
     }
 }
 

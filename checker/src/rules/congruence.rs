@@ -1,7 +1,7 @@
 //! Equality reasoning, replayed by union-find over the pairs that a step lists.
 //!
-//! Invariants: the terms of a class are equal under the hypotheses, a class with a constant has it
-//! as its root, and between steps every class is a single term.
+//! Invariants: the terms of a class are equal under the hypotheses, a class with a constant or a
+//! constructor's term has one as its root, and between steps every class is a single term.
 
 use crate::evaluate::reduct;
 use crate::rule_errors::CongruenceError;
@@ -105,11 +105,13 @@ impl Classes {
     /// Breaks if the two cannot be equal.
     fn join(&mut self, terms: &Terms, left: Term, right: Term) -> ControlFlow<()> {
         let (left, right) = (self.root(left), self.root(right));
-        let (child, root) = if terms.is_constant(left) { (right, left) } else { (left, right) };
+        let leads =
+            |term: Term| terms.is_constant(term) || matches!(terms.op(term), Op::Construct(..));
+        let (child, root) = if leads(left) { (right, left) } else { (left, right) };
         if child == root {
             return Continue(());
         }
-        if child == !root || terms.is_constant(child) {
+        if child == !root || leads(child) && terms.op(child) != terms.op(root) {
             return Break(());
         }
         self.set_parent(child, root);

@@ -79,7 +79,7 @@ impl Naming {
         self.next += 1;
     }
 
-    fn sort(&mut self, terms: &Terms, sort: Sort, frame: &mut Vec<u8>) -> Sort {
+    pub fn sort(&mut self, terms: &Terms, sort: Sort, frame: &mut Vec<u8>) -> Sort {
         if let Some(&number) = self.sorts.get(&sort) {
             return number;
         }

@@ -15,7 +15,9 @@ pub(crate) use chains::Goal;
 
 use crate::Stats;
 use crate::naming::Naming;
-use probant_format::{ClauseId, Rule, Step, Term, Terms, Verdict, certificate, definition};
+use probant_format::{
+    ClauseId, Function, Model, Rule, Step, Term, Terms, Verdict, certificate, definition,
+};
 
 /// Receives the certificate, as bodies of frames that each hold whole steps.
 pub trait Sink: Send {
@@ -250,7 +252,7 @@ impl Proof {
         }
         match &mut verdict {
             Verdict::Unknown | Verdict::Assignment(_) => {}
-            Verdict::Sat(model) => model.for_each_term(|value| self.name(value)),
+            Verdict::Sat(model) => self.name_model(model),
             Verdict::Unsat { clause, .. } => *clause = self.written(*clause),
         }
         certificate::encode(&Step::Verdict { digest, verdict }, &mut self.frame);
@@ -390,6 +392,17 @@ impl Proof {
     fn name(&mut self, term: &mut Term) {
         if let Some(naming) = &mut self.naming {
             *term = naming.term(&self.terms, *term, &mut self.frame);
+        }
+    }
+
+    fn name_model(&mut self, model: &mut Model) {
+        model.for_each_term(|value| self.name(value));
+        for table in &mut model.tables {
+            if let (Function::Field(sort, ..), Some(naming)) =
+                (&mut table.function, &mut self.naming)
+            {
+                *sort = naming.sort(&self.terms, *sort, &mut self.frame);
+            }
         }
     }
 
