@@ -74,6 +74,13 @@ impl Checker {
         matches!(self.replay, Replay::Script(_))
     }
 
+    /// Says which format the certificate has, if not the latest. Only before anything is read.
+    pub fn set_format(&mut self, format: certificate::Format) {
+        if let Replay::Script(replay) = &mut self.replay {
+            replay.script.set_format(format);
+        }
+    }
+
     /// Takes more of the script's decoded text. A query's text must come before its steps.
     pub fn feed(&mut self, text: &[u8]) {
         self.allow_for(text.len());

@@ -185,6 +185,7 @@ fn replay(
         _ => Failure::unreadable(path, cause),
     };
     let mut reader = Reader::new(input).map_err(failure)?;
+    checker.set_format(reader.format);
     while let Some(body) = reader.frame().map_err(failure)? {
         let mut verdicts = Vec::new();
         let outcome = checker.frame(body, |verdict| verdicts.push(verdict));

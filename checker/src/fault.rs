@@ -36,6 +36,8 @@ pub enum Fault {
     OnlyDimacs,
     #[error("the step is for SMT-LIB scripts only")]
     OnlyScripts,
+    #[error("the step is not in the certificate's version of the format")]
+    LaterFormat,
 
     #[error("term {0} has not been introduced")]
     UnknownTerm(usize),

@@ -51,7 +51,9 @@ struct Proved {
 impl ScriptReplay {
     /// Starts again, on this text.
     pub fn take_whole(&mut self, text: Arc<Vec<u8>>) {
+        let format = self.script.format();
         *self = ScriptReplay { script: Script::whole(text), ..ScriptReplay::default() };
+        self.script.set_format(format);
     }
 
     /// Reads on to the next query, unless one is open. False if the text so far holds none.
@@ -93,6 +95,9 @@ impl ScriptReplay {
     pub fn step(&mut self, step: &mut Step, allowance: usize) -> Result<Option<Conclusion>, Fault> {
         if !self.at_query && !self.reach_query() {
             return Err(Fault::NoQuery);
+        }
+        if !self.script.format().has(step) {
+            return Err(Fault::LaterFormat);
         }
         let (terms, names) = (&mut self.terms, &mut self.proved.names);
         match step {

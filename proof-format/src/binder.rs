@@ -44,7 +44,8 @@ pub fn body_at(terms: &mut Terms, binder: Term, values: &[Term]) -> Option<Term>
     if !fits {
         return None;
     }
-    replace_free(terms, body, |_, _, index, _| values.get(index as usize).copied())
+    Images::default()
+        .replace_free(terms, body, |_, _, index, _| values.get(index as usize).copied())
 }
 
 /// The witnesses of a closed `Forall`, one for each variable.
@@ -55,53 +56,81 @@ pub fn witnesses(terms: &mut Terms, quantifier: Term) -> Option<Vec<Term>> {
 
 /// What `term` is written as under `more` further variables.
 pub fn shift(terms: &mut Terms, term: Term, more: u32) -> Option<Term> {
-    replace_free(terms, term, |terms, sort, index, depth| {
-        terms.make(Op::Variable(sort, index.checked_add(depth)?.checked_add(more)?), &[]).ok()
-    })
+    Images::default().shift(terms, term, more)
 }
 
-/// `root` with each free variable replaced by a term of the same sort. `image` is told the
-/// variable's sort, its index outside `root`, and how many variables `root` binds at its place.
-fn replace_free(
-    terms: &mut Terms,
-    root: Term,
-    mut image: impl FnMut(&mut Terms, Sort, u32, u32) -> Option<Term>,
-) -> Option<Term> {
-    // By positive term and the number of variables bound above it.
-    let mut images = FxHashMap::<(Term, u32), Term>::default();
-    let known = |images: &FxHashMap<_, Term>, terms: &Terms, term: Term, depth: u32| {
-        if terms.reach(term) <= depth {
-            return Some(term);
-        }
-        Some(images.get(&(term.positive(), depth))?.negated_if(term.is_negated()))
-    };
-    let (mut pending, mut args, mut work) = (vec![(root.positive(), 0)], Vec::new(), 0);
-    while let Some(&(term, depth)) = pending.last() {
-        if known(&images, terms, term, depth).is_some() {
-            pending.pop();
-            continue;
-        }
-        let (op, waiting) = (terms.op(term), pending.len());
-        let inside = depth + op.binds();
-        args.clear();
-        for &arg in terms.args(term) {
-            match known(&images, terms, arg, inside) {
-                Some(replaced) => args.push(replaced),
-                None => pending.push((arg.positive(), inside)),
-            }
-        }
-        if pending.len() > waiting {
-            continue;
-        }
-        work += args.len().max(2);
-        let replaced = match op {
-            _ if work > MAX_WORK => return None,
-            Op::Variable(sort, index) => {
-                image(terms, sort, index - depth, depth).filter(|&it| terms.sort(it) == sort)?
-            }
-            _ => terms.make(op, &args).ok()?,
-        };
-        images.insert((term, depth), replaced);
+/// What terms have become under one substitution, which may be applied to several.
+#[derive(Default)]
+pub(crate) struct Images {
+    /// By positive term and the number of variables bound above it.
+    images: FxHashMap<(Term, u32), Term>,
+    pending: Vec<(Term, u32)>,
+    args: Vec<Term>,
+    /// How many arguments have been written.
+    pub work: usize,
+}
+
+impl Images {
+    /// Makes room for another substitution.
+    pub fn clear(&mut self) {
+        let used = self.images.len();
+        self.images.clear();
+        // Clearing takes as long as the table is large.
+        self.images.shrink_to(4 * used + 64);
     }
-    known(&images, terms, root, 0)
+
+    pub fn shift(&mut self, terms: &mut Terms, term: Term, more: u32) -> Option<Term> {
+        self.replace_free(terms, term, |terms, sort, index, depth| {
+            terms.make(Op::Variable(sort, index.checked_add(depth)?.checked_add(more)?), &[]).ok()
+        })
+    }
+
+    /// `root` with each free variable replaced by a term of the same sort. `image` is told the
+    /// variable's sort, its index outside `root`, and how many variables `root` binds at its place.
+    pub fn replace_free(
+        &mut self,
+        terms: &mut Terms,
+        root: Term,
+        mut image: impl FnMut(&mut Terms, Sort, u32, u32) -> Option<Term>,
+    ) -> Option<Term> {
+        let Images { images, pending, args, work } = self;
+        let known = |images: &FxHashMap<_, Term>, terms: &Terms, term: Term, depth: u32| {
+            if terms.reach(term) <= depth {
+                return Some(term);
+            }
+            Some(images.get(&(term.positive(), depth))?.negated_if(term.is_negated()))
+        };
+        pending.clear();
+        pending.push((root.positive(), 0));
+        while let Some(&(term, depth)) = pending.last() {
+            if known(images, terms, term, depth).is_some() {
+                pending.pop();
+                continue;
+            }
+            let (op, waiting) = (terms.op(term), pending.len());
+            let inside = depth + op.binds();
+            args.clear();
+            for &arg in terms.args(term) {
+                match known(images, terms, arg, inside) {
+                    Some(replaced) => args.push(replaced),
+                    None => pending.push((arg.positive(), inside)),
+                }
+            }
+            if pending.len() > waiting {
+                continue;
+            }
+            // A term takes the room of two arguments at least.
+            *work += args.len().max(2);
+            let replaced = match op {
+                _ if *work > MAX_WORK => return None,
+                Op::Variable(sort, index) => {
+                    image(terms, sort, index - depth, depth).filter(|&it| terms.sort(it) == sort)?
+                }
+                _ => terms.make(op, args).ok()?,
+            };
+            images.insert((term, depth), replaced);
+            pending.pop();
+        }
+        known(images, terms, root, 0)
+    }
 }

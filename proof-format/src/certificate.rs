@@ -6,15 +6,65 @@
 //! `bincode` defines the bytes of every step. Most bytes belong to `Rup` steps, which have a
 //! shortcut in each direction that gives the same result.
 
-use crate::{ClauseId, Rule, Step, Term};
+use crate::{ClauseId, Function, Op, Rule, Sort, SortKind, Step, Term, Verdict};
 use std::io::{self, Read, Write};
 
 pub const MAGIC: &[u8; 8] = b"\x89Probant";
-pub const VERSION: u32 = 1;
+/// The version that is written.
+pub const VERSION: u32 = 2;
 /// [`MAGIC`] and then [`VERSION`], little-endian.
-pub const HEADER: &[u8; 12] = b"\x89Probant\x01\0\0\0";
+pub const HEADER: &[u8; 12] = Format::Two.header();
 /// The most bytes in the body of a frame.
 pub const MAX_FRAME: usize = 1 << 28;
+
+/// The version of a certificate. It also decides how the script is read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Format {
+    One,
+    #[default]
+    Two,
+}
+
+impl Format {
+    pub const fn header(self) -> &'static [u8; 12] {
+        match self {
+            Format::One => b"\x89Probant\x01\0\0\0",
+            Format::Two => b"\x89Probant\x02\0\0\0",
+        }
+    }
+
+    /// Whether the format has all that `step` uses. Each of format 1's tables is the beginning of
+    /// format 2's.
+    #[inline]
+    pub fn has(self, step: &Step) -> bool {
+        match step {
+            _ if self == Format::Two => true,
+            Step::Derive { rule: Rule::Rup { .. }, .. } => true,
+            Step::Derive { rule, .. } => {
+                is_up_to(rule, &Rule::Symmetry { class: Vec::new(), order: Vec::new() })
+            }
+            Step::Term { op, .. } => is_up_to(op, &Op::Bound(Sort::BOOL, 0)),
+            Step::Sort(kind) => {
+                is_up_to(kind, &SortKind::Declared { ordinal: 0, args: Vec::new() })
+            }
+            Step::Verdict { verdict: Verdict::Sat(model), .. } => {
+                model.tables.iter().all(|table| is_up_to(&table.function, &Function::ModByZero))
+            }
+            _ => true,
+        }
+    }
+}
+
+/// Whether the variant of `value` comes no later than that of `last`.
+fn is_up_to<T: serde::Serialize>(value: &T, last: &T) -> bool {
+    let tag = |value: &T| {
+        // Whether or not the rest fits, the tag comes first.
+        let mut bytes = [u8::MAX];
+        let _ = bincode::serde::encode_into_slice(value, &mut bytes, bincode::config::standard());
+        bytes[0]
+    };
+    tag(value) <= tag(last)
+}
 
 #[derive(Debug, thiserror::Error)]
 pub enum ReadError {
@@ -22,7 +72,7 @@ pub enum ReadError {
     Io(#[from] io::Error),
     #[error("this is not a Probant certificate")]
     Magic,
-    #[error("the certificate has format version {0}; this checker reads version {VERSION}")]
+    #[error("the certificate has format version {0}; this checker reads versions 1 to {VERSION}")]
     Version(u32),
     #[error("the certificate is cut off")]
     CutOff,
@@ -136,15 +186,17 @@ pub fn write_frame(output: &mut impl Write, body: &[u8]) -> io::Result<()> {
 pub struct Reader<R> {
     input: R,
     buffer: Vec<u8>,
+    pub format: Format,
 }
 
 impl<R: Read> Reader<R> {
     pub fn new(input: R) -> Result<Reader<R>, ReadError> {
-        let mut reader = Reader { input, buffer: Vec::new() };
+        let mut reader = Reader { input, buffer: Vec::new(), format: Format::Two };
         if reader.fill(MAGIC.len())? != MAGIC {
             return Err(ReadError::Magic);
         }
         match reader.word()?.ok_or(ReadError::CutOff)? {
+            1 => Ok(Reader { format: Format::One, ..reader }),
             VERSION => Ok(reader),
             other => Err(ReadError::Version(other)),
         }

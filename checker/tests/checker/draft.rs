@@ -1,6 +1,7 @@
 //! Writes certificates by hand, with terms given as SMT-LIB text, and checks each step at once.
 
 use probant_check::{Certified, Checker, Fault};
+use probant_format::certificate::Format;
 use probant_format::smtlib::{Command, Script};
 use probant_format::{ClauseId, Function, Model, Op, Rule, Sort, Step, Table, Term, Terms};
 use probant_format::{Verdict, certificate};
@@ -40,6 +41,10 @@ impl Draft {
 
     /// A draft at the first query of a whole script.
     pub fn of(text: Vec<u8>) -> Draft {
+        Draft::in_format(Format::Two, text)
+    }
+
+    pub fn in_format(format: Format, text: Vec<u8>) -> Draft {
         let text = Arc::new(text);
         let mut draft = Draft {
             checker: Checker::for_script(),
@@ -51,6 +56,8 @@ impl Draft {
             slots: 0,
         };
         draft.checker.feed_whole(text);
+        draft.checker.set_format(format);
+        draft.script.set_format(format);
         draft.next_query();
         draft
     }

@@ -2,7 +2,7 @@
 //!
 //! Invariant: a command takes effect only after its closing parenthesis has been read.
 
-use super::context::{Meaning, SortMeaning};
+use super::context::{Context, Meaning, SortMeaning};
 use super::fault::{Fault, Read};
 use super::lexer::Token;
 use super::macros::Macro;
@@ -27,18 +27,17 @@ pub enum Command {
     Other,
 }
 
-fn taken(name: &[u8]) -> Fault {
-    Fault::about(name, "is already declared")
-}
-
 impl<'a> Reader<'a, '_> {
     /// Reads one command. For [`Command::Other`] it may stop anywhere inside it.
     pub fn command(&mut self) -> Read<Command> {
         if self.lexer.token()? != Token::Open {
             return Err(Fault::expected("'(' to start a command"));
         }
-        let (functions, sorts) = (self.context.functions.len(), self.context.sorts.len());
+        let Context { functions, sorts, marks, format, .. } = &*self.builder.context;
+        let (functions, sorts, marks, format) =
+            (functions.len(), sorts.len(), marks.len(), *format);
         let outcome = match self.lexer.symbol()? {
+            name if !format.knows(name) => return self.control(name),
             b"assert" => self.assert(),
             b"declare-fun" => self.declare_function(true),
             b"declare-const" => self.declare_function(false),
@@ -51,8 +50,9 @@ impl<'a> Reader<'a, '_> {
             name => return self.control(name),
         };
         if outcome.is_err() {
-            self.context.functions.truncate(functions);
-            self.context.sorts.truncate(sorts);
+            self.builder.context.functions.truncate(functions);
+            self.builder.context.sorts.truncate(sorts);
+            self.builder.context.marks.truncate(marks);
         }
         outcome
     }
@@ -60,12 +60,14 @@ impl<'a> Reader<'a, '_> {
     /// The commands that hold no term and no sort.
     fn control(&mut self, name: &[u8]) -> Read<Command> {
         match name {
-            b"push" => self.last_count(1).and_then(|count| self.context.push(count))?,
-            b"pop" => self.last_count(1).and_then(|count| self.context.pop(count))?,
-            b"reset-assertions" => self.lexer.close().map(|()| self.context.reset_assertions())?,
+            b"push" => self.last_count(1).and_then(|count| self.builder.context.push(count))?,
+            b"pop" => self.last_count(1).and_then(|count| self.builder.context.pop(count))?,
+            b"reset-assertions" => {
+                self.lexer.close().map(|()| self.builder.context.reset_assertions())?
+            }
             b"reset" => {
                 self.lexer.close()?;
-                self.context.reset();
+                self.builder.context.reset();
                 return Ok(Command::Reset);
             }
             b"exit" => return self.lexer.close().map(|()| Command::Exit),
@@ -89,7 +91,8 @@ impl<'a> Reader<'a, '_> {
     fn set_logic(&mut self) -> Read<Command> {
         let logic = self.lexer.symbol()?;
         self.lexer.close()?;
-        self.context.real_logic = [b"LRA", b"NRA", b"RDL"].iter().any(|end| logic.ends_with(*end));
+        self.builder.context.real_logic =
+            [b"LRA", b"NRA", b"RDL"].iter().any(|end| logic.ends_with(*end));
         Ok(Command::Declare)
     }
 
@@ -100,10 +103,11 @@ impl<'a> Reader<'a, '_> {
                 _ => return Err(Fault::expected("true or false")),
             };
             self.lexer.close()?;
-            if self.context.depth > 0 && global != self.context.global_declarations {
+            if self.builder.context.depth > 0 && global != self.builder.context.global_declarations
+            {
                 return Err(Fault::malformed("this option cannot change while a scope is open"));
             }
-            self.context.global_declarations = global;
+            self.builder.context.global_declarations = global;
         }
         Ok(Command::Other)
     }
@@ -111,24 +115,14 @@ impl<'a> Reader<'a, '_> {
     /// Reads the closing parenthesis of a command with terms, and defines their labels.
     fn close_and_label(&mut self) -> Read<()> {
         self.lexer.close()?;
-        for (name, term) in std::mem::take(&mut self.labels) {
-            if !self.context.may_declare_function(name) {
-                return Err(taken(name));
-            }
-            let meaning = match self.has_witnesses {
-                true => Meaning::Unreadable(Box::new(Fault::quantified(name))),
-                false => Meaning::Label(term),
-            };
-            self.context.functions.bind(name, meaning);
-        }
-        Ok(())
+        self.builder.define_labels()
     }
 
     fn assert(&mut self) -> Read<Command> {
         self.is_assertion = true;
         let formula = self.term_of(Sort::BOOL)?;
         self.close_and_label()?;
-        self.context.assert(Some(formula), self.outer_label.map(Box::from));
+        self.builder.context.assert(Some(formula), self.outer_label.map(Box::from));
         Ok(Command::Assert)
     }
 
@@ -145,82 +139,90 @@ impl<'a> Reader<'a, '_> {
             self.lexer.close()?;
         }
         self.close_and_label()?;
-        self.context.assumptions = assumptions;
+        self.builder.context.assumptions = assumptions;
         Ok(Command::CheckSat)
     }
 
     fn new_function(&mut self) -> Read<&'a [u8]> {
         let name = self.lexer.symbol()?;
-        if self.context.may_declare_function(name) { Ok(name) } else { Err(taken(name)) }
+        if self.builder.context.may_declare_function(name) {
+            Ok(name)
+        } else {
+            Err(Fault::taken(name))
+        }
     }
 
     fn new_sort(&mut self) -> Read<&'a [u8]> {
         let name = self.lexer.symbol()?;
-        if self.context.may_declare_sort(name) { Ok(name) } else { Err(taken(name)) }
+        if self.builder.context.may_declare_sort(name) { Ok(name) } else { Err(Fault::taken(name)) }
     }
 
     fn declare_function(&mut self, listed: bool) -> Read<Command> {
         let name = self.new_function()?;
-        let parameters = if listed { self.list(|this, _| this.sort())? } else { Box::default() };
+        let parameters = if listed { self.list(|this, _| this.sort())? } else { Vec::new() };
         let (constant, result) = (parameters.is_empty(), self.sort()?);
         self.lexer.close()?;
-        let symbol = self.terms.declare(Declaration { name: name.into(), parameters, result });
+        let symbol = self.builder.terms.declare(Declaration {
+            name: name.into(),
+            parameters: parameters.into(),
+            result,
+        });
         let meaning = match constant {
-            true => Meaning::Constant(symbol, self.terms.make(Op::Apply(symbol), &[])?),
+            true => Meaning::Constant(symbol, self.builder.terms.make(Op::Apply(symbol), &[])?),
             false => Meaning::Function(symbol),
         };
-        self.context.functions.bind(name, meaning);
+        self.builder.context.functions.bind(name, meaning);
         Ok(Command::Declare)
     }
 
     fn define_function(&mut self, listed: bool) -> Read<Command> {
         let name = self.new_function()?;
-        let outer = self.context.functions.len();
-        let parameters = match listed {
-            true => self.list(|this, position| {
-                this.sorted_variable(outer, |_, _, sort| Op::Bound(sort, position))
-            })?,
-            false => Box::default(),
-        };
+        let variables = if listed { self.sorted_variables()? } else { Vec::new() };
+        let outside = self.builder.enter(&variables, &mut Vec::new())?;
         let result = self.sort()?;
         let body = self.term_of(result)?;
-        self.context.functions.truncate(outer);
+        self.builder.leave(outside);
+        let parameters: Box<[Sort]> = variables.iter().map(|&(_, sort)| sort).collect();
         let meaning = match parameters.is_empty() {
             true => Meaning::Term(body),
             false => Meaning::Macro(Box::new(Macro { parameters, body })),
         };
-        self.context.functions.bind(name, meaning);
+        self.builder.context.functions.bind(name, meaning);
         self.close_and_label().map(|()| Command::Declare)
     }
 
     fn declare_sort(&mut self) -> Read<Command> {
         let name = self.new_sort()?;
         let arity = self.last_count(0)? as usize;
-        let ordinal = self.context.sort_names.len() as u32;
+        let ordinal = self.builder.context.sort_names.len() as u32;
         if ordinal == FIRST_PARAMETER {
             return Err(Fault::malformed("too many sorts"));
         }
-        self.context.sort_names.push(name.into());
-        self.context.sorts.bind(name, SortMeaning::Declared { ordinal, arity });
+        self.builder.context.sort_names.push(name.into());
+        self.builder.context.sorts.bind(name, SortMeaning::Declared { ordinal, arity });
         Ok(Command::Declare)
     }
 
     fn define_sort(&mut self) -> Read<Command> {
         let name = self.new_sort()?;
-        let outer = self.context.sorts.len();
+        let outer = self.builder.context.sorts.len();
         let parameters = self.list(|this, position| {
             let name = this.lexer.symbol()?;
             if position == Sort::MAX_SIZE {
                 return Err(SortError::SortSize.into());
             }
-            let meaning = SortMeaning::Defined { body: parameter(this.terms, position)?, arity: 0 };
-            let twice = this.context.sorts.bind(name, meaning) >= Some(outer);
+            let meaning =
+                SortMeaning::Defined { body: parameter(this.builder.terms, position)?, arity: 0 };
+            let twice = this.builder.context.sorts.bind(name, meaning) >= Some(outer);
             if twice { Err(Fault::about(name, "is bound twice")) } else { Ok(()) }
         })?;
         let body = self.sort()?;
         self.lexer.close()?;
-        self.context.sorts.truncate(outer);
-        self.context.sorts.bind(name, SortMeaning::Defined { body, arity: parameters.len() });
+        self.builder.context.sorts.truncate(outer);
+        self.builder
+            .context
+            .sorts
+            .bind(name, SortMeaning::Defined { body, arity: parameters.len() });
         Ok(Command::Declare)
     }
 }

@@ -2,9 +2,10 @@
 //! and the meaning of every name.
 
 use super::fault::{Error, Fault, Read};
-use super::macros::{Expander, Macro};
+use super::macros::Macro;
 use super::names::Names;
 use super::operators::{OPERATORS, Operator};
+use crate::certificate::Format;
 use crate::{Sort, Symbol, Term, Terms};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -19,6 +20,19 @@ pub struct Assertion {
     pub name: Option<Box<[u8]>>,
 }
 
+/// A `:lblpos` or `:lblneg` attribute of a closed formula. No verdict depends on it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Mark {
+    pub name: Box<[u8]>,
+    pub term: Term,
+    /// The value of `term` at which the name is to be reported.
+    pub positive: bool,
+    /// How many scopes were open when it was read.
+    pub depth: u32,
+}
+
+pub type QuantifierNames = indexmap::IndexSet<Box<[u8]>, rustc_hash::FxBuildHasher>;
+
 /// What a name stands for in a term.
 #[derive(Clone, Debug)]
 pub enum Meaning {
@@ -26,8 +40,10 @@ pub enum Meaning {
     /// A declared constant, with its term.
     Constant(Symbol, Term),
     Function(Symbol),
-    /// A variable, a parameter, or a definition without parameters.
+    /// A definition without parameters.
     Term(Term),
+    /// A variable or parameter, as it is written where so many variables are bound.
+    Local(Term, u32),
     /// The label of a `:named` attribute.
     Label(Term),
     Macro(Box<Macro>),
@@ -66,6 +82,7 @@ struct Scope {
 }
 
 pub(super) struct Context {
+    pub format: Format,
     pub functions: Names<Meaning>,
     pub sorts: Names<SortMeaning>,
     /// By ordinal.
@@ -74,7 +91,8 @@ pub(super) struct Context {
     pub assumptions: Vec<Term>,
     /// The serial of each live assertion that has no term, with the reason.
     pub refusals: Vec<(u64, Error)>,
-    pub expander: Expander,
+    pub marks: Vec<Mark>,
+    pub quantifier_names: QuantifierNames,
     pub global_declarations: bool,
     /// The logic has reals and no integers.
     pub real_logic: bool,
@@ -89,11 +107,20 @@ pub(super) struct Context {
 
 impl Default for Context {
     fn default() -> Context {
-        let operators = OPERATORS.iter().map(|&(name, op)| (name, Meaning::Operator(op)));
+        Context::new(Format::default())
+    }
+}
+
+impl Context {
+    pub fn new(format: Format) -> Context {
+        let operators = OPERATORS.iter().filter(|(name, _)| format.knows(name.as_bytes()));
+        let operators = operators.map(|&(name, op)| (name, Meaning::Operator(op)));
         let truths = [("true", Meaning::Term(Term::TRUE)), ("false", Meaning::Term(Term::FALSE))];
         let functions = Names::with(operators.chain(truths));
-        let sorts = Names::with(SORTS.into_iter());
+        let sorts =
+            Names::with(SORTS.into_iter().filter(|(name, _)| format.knows(name.as_bytes())));
         Context {
+            format,
             yielding: (functions.len(), sorts.len()),
             functions,
             sorts,
@@ -101,7 +128,8 @@ impl Default for Context {
             assertions: Vec::new(),
             assumptions: Vec::new(),
             refusals: Vec::new(),
-            expander: Expander::default(),
+            marks: Vec::new(),
+            quantifier_names: QuantifierNames::default(),
             global_declarations: false,
             real_logic: false,
             mentions_int: false,
@@ -178,6 +206,7 @@ impl Context {
         }
         self.depth = depth;
         self.keep_assertions(self.assertions.partition_point(|old| old.depth <= depth));
+        self.marks.truncate(self.marks.partition_point(|old| old.depth <= depth));
         // The push that opened the outermost of the closed scopes; it may have opened more.
         let opener = &self.scopes[self.scopes.partition_point(|old| old.depth <= depth) - 1];
         if !self.global_declarations {
@@ -193,19 +222,22 @@ impl Context {
     pub fn reset_assertions(&mut self) {
         self.pop(self.depth).expect("that many are open");
         self.keep_assertions(0);
+        self.marks.clear();
         if !self.global_declarations {
             self.yielding = (self.functions.len(), self.sorts.len());
         }
     }
 
     pub fn reset(&mut self) {
-        let sort_names = std::mem::take(&mut self.sort_names);
-        *self = Context { sort_names, serial: self.serial, ..Context::default() };
+        let old = std::mem::replace(self, Context::new(self.format));
+        (self.sort_names, self.quantifier_names) = (old.sort_names, old.quantifier_names);
+        self.serial = old.serial;
     }
 
     pub fn compact(&mut self, terms: &mut Terms) {
         let mut roots: Vec<&mut Term> = self.assumptions.iter_mut().collect();
         roots.extend(self.assertions.iter_mut().filter_map(|live| live.term.as_mut()));
+        roots.extend(self.marks.iter_mut().map(|mark| &mut mark.term));
         let mut symbols = Vec::new();
         for meaning in self.functions.meanings_mut() {
             match meaning {
@@ -214,11 +246,10 @@ impl Context {
                 }
                 Meaning::Macro(definition) => roots.push(&mut definition.body),
                 Meaning::Function(symbol) => symbols.push(*symbol),
-                Meaning::Operator(_) | Meaning::Unreadable(_) => {}
+                Meaning::Operator(_) | Meaning::Local(..) | Meaning::Unreadable(_) => {}
             }
         }
         terms.compact(roots, symbols);
-        self.expander = Expander::default();
     }
 }
 

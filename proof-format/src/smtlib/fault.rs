@@ -51,17 +51,8 @@ impl Fault {
     }
 
     #[cold]
-    pub(super) fn quantifier() -> Fault {
-        Fault {
-            unsupported: true,
-            ..Fault::malformed("a quantifier in this place is not supported")
-        }
-    }
-
-    #[cold]
-    pub(super) fn quantified(label: &[u8]) -> Fault {
-        let complaint = "names part of a quantified assertion, and using it is not supported";
-        Fault { unsupported: true, ..Fault::about(label, complaint) }
+    pub(super) fn taken(name: &[u8]) -> Fault {
+        Fault::about(name, "is already declared")
     }
 }
 

@@ -1,14 +1,17 @@
-//! Definitions with parameters, which are expanded where they are used.
+//! Puts terms in other places: a definition's body where it is used, and the term of a variable
+//! or an argument under the binders that have opened since it was read.
 //!
-//! A body is a term over [`Op::Bound`] parameters, with its own macros and `let`s expanded already.
-//! All parameters are replaced at once and a term has no binders, so nothing can be captured.
+//! A body is a term whose free variables are its parameters, with its own macros and `let`s
+//! expanded already. What is put under a binder is shifted, so nothing can be captured.
 
 use super::fault::{Fault, Read};
+use crate::binder::{Images, MAX_WORK};
 use crate::{Op, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
+use std::mem::take;
 
 /// The most arguments that expansion may write in one command.
-pub const MAX_EXPANSION: usize = 1 << 22;
+pub const MAX_EXPANSION: usize = MAX_WORK;
 
 #[derive(Clone, Debug)]
 pub struct Macro {
@@ -18,88 +21,73 @@ pub struct Macro {
 
 #[derive(Default)]
 pub(super) struct Expander {
-    /// By term index: whether a parameter occurs in the term.
-    open: Vec<bool>,
     /// The arguments of the latest expansion, and what open terms became under them.
     args: Vec<Term>,
-    images: FxHashMap<Term, Term>,
-    pending: Vec<Term>,
-    rebuilt: Vec<Term>,
+    images: Images,
+    shifts: Shifts,
+}
+
+#[derive(Default)]
+struct Shifts {
+    /// No term is shifted twice by the same number of variables.
+    by_distance: FxHashMap<u32, Images>,
     spent: usize,
+}
+
+impl Shifts {
+    fn shift(&mut self, terms: &mut Terms, term: Term, more: u32) -> Option<Term> {
+        match terms.op(term) {
+            _ if more == 0 || terms.is_closed(term) => Some(term),
+            Op::Variable(sort, index) => {
+                let moved = terms.make(Op::Variable(sort, index + more), &[]).ok()?;
+                Some(moved.negated_if(term.is_negated()))
+            }
+            _ => {
+                let images = self.by_distance.entry(more).or_default();
+                let shifted = images.shift(terms, term, more);
+                self.spent += take(&mut images.work);
+                shifted.filter(|_| self.spent <= MAX_EXPANSION)
+            }
+        }
+    }
+}
+
+fn too_large() -> Fault {
+    Fault::malformed(format!("the command expands to more than {MAX_EXPANSION} arguments"))
 }
 
 impl Expander {
     /// Starts a command. Nothing is remembered across commands, so whether one stays within the
     /// limit depends on the text alone.
     pub fn restart(&mut self) {
-        self.spent = 0;
+        self.shifts = Shifts::default();
         self.args.clear();
     }
 
     pub fn spend(&mut self, arguments: usize) -> Read<()> {
-        self.spent += arguments;
-        if self.spent > MAX_EXPANSION {
-            let message = format!("the command expands to more than {MAX_EXPANSION} arguments");
-            return Err(Fault::malformed(message));
-        }
-        Ok(())
+        self.shifts.spent += arguments;
+        if self.shifts.spent > MAX_EXPANSION { Err(too_large()) } else { Ok(()) }
     }
 
-    pub fn is_open(&mut self, terms: &Terms, term: Term) -> bool {
-        for next in (self.open.len()..=term.index()).map(Term::at) {
-            let inherits = terms.args(next).iter().any(|arg| self.open[arg.index()]);
-            self.open.push(inherits || matches!(terms.op(next), Op::Bound(..)));
-        }
-        self.open[term.index()]
+    /// What `term` is written as under `more` further variables.
+    #[inline]
+    pub fn shift(&mut self, terms: &mut Terms, term: Term, more: u32) -> Read<Term> {
+        self.shifts.shift(terms, term, more).ok_or_else(too_large)
     }
 
     /// `body` with `args`, which have the right sorts, in place of its parameters.
     pub fn expand(&mut self, terms: &mut Terms, body: Term, args: &[Term]) -> Read<Term> {
-        let passed_on = |(position, &arg): (usize, &Term)| {
-            !arg.is_negated() && terms.op(arg) == Op::Bound(terms.sort(arg), position as u32)
-        };
-        if args.iter().enumerate().all(passed_on) || !self.is_open(terms, body) {
+        if terms.is_closed(body) || crate::binder::are_declarations(terms, args) {
             return Ok(body);
         }
         if self.args != args {
             args.clone_into(&mut self.args);
-            let used = self.images.len();
             self.images.clear();
-            // Clearing takes as long as the table is large.
-            self.images.shrink_to(4 * used + 64);
         }
-        self.pending.clear();
-        self.pending.push(body.positive());
-        while let Some(&term) = self.pending.last() {
-            if self.images.contains_key(&term) || self.rebuild(terms, term)? {
-                self.pending.pop();
-            }
-        }
-        Ok(self.images[&body.positive()].negated_if(body.is_negated()))
-    }
-
-    /// Records the image of `term`, or queues the arguments that it waits for.
-    fn rebuild(&mut self, terms: &mut Terms, term: Term) -> Read<bool> {
-        self.rebuilt.clear();
-        for &arg in terms.args(term) {
-            if !self.open[arg.index()] {
-                self.rebuilt.push(arg);
-            } else if let Some(image) = self.images.get(&arg.positive()) {
-                self.rebuilt.push(image.negated_if(arg.is_negated()));
-            } else {
-                self.pending.push(arg.positive());
-            }
-        }
-        if self.rebuilt.len() < terms.args(term).len() {
-            return Ok(false);
-        }
-        // A term takes the room of two arguments at least.
-        self.spend(self.rebuilt.len().max(2))?;
-        let image = match terms.op(term) {
-            Op::Bound(_, position) => self.args[position as usize],
-            op => terms.make(op, &self.rebuilt)?,
-        };
-        self.images.insert(term, image);
-        Ok(true)
+        let expanded = self.images.replace_free(terms, body, |terms, _, position, depth| {
+            self.shifts.shift(terms, args[position as usize], depth)
+        });
+        let work = take(&mut self.images.work);
+        self.spend(work).and(expanded.ok_or_else(too_large))
     }
 }

@@ -1,4 +1,4 @@
-//! The SMT-LIB 2.6 reader. The solver and the checker each run their own over the same text.
+//! The SMT-LIB 2.7 reader. The solver and the checker each run their own over the same text.
 //!
 //! Invariants: what a script means depends on its text alone, not on the pieces in which the text
 //! arrives nor on what else is in the table of terms. An assertion that cannot be read stays in
@@ -8,9 +8,12 @@ mod commands;
 mod context;
 mod convert;
 mod fault;
+mod format1;
+mod frames;
 mod lexer;
 mod literals;
 mod macros;
+mod meaning;
 mod names;
 mod operators;
 mod reader;
@@ -21,16 +24,17 @@ mod tests;
 mod words;
 
 pub use commands::Command;
-pub use context::{Assertion, Meaning};
+pub use context::{Assertion, Mark, Meaning, QuantifierNames};
 pub use fault::{Error, Fault};
 pub use lexer::{Lexer, Token, is_symbol_byte};
 pub use literals::MAX_DIGITS;
 pub use macros::MAX_EXPANSION;
 
+use crate::certificate::Format;
 use crate::{Term, Terms};
 use context::Context;
 use lexer::Extent;
-use reader::{Reader, Stacks};
+use reader::{Reader, Scratch};
 use sha2::{Digest, Sha256};
 use std::sync::Arc;
 
@@ -52,13 +56,22 @@ pub struct Script {
     /// The last assertion stands for unsupported assumptions, and goes with their query.
     stand_in: bool,
     context: Context,
-    stacks: Stacks,
+    scratch: Scratch,
 }
 
 impl Script {
     /// A script of which this is the whole text.
     pub fn whole(text: Arc<Vec<u8>>) -> Script {
         Script { text, finished: true, ..Script::default() }
+    }
+
+    /// Reads the script as certificates of this format do. Only before the first command.
+    pub fn set_format(&mut self, format: Format) {
+        self.context = Context::new(format);
+    }
+
+    pub fn format(&self) -> Format {
+        self.context.format
     }
 
     /// Appends decoded text, which may end anywhere.
@@ -88,7 +101,7 @@ impl Script {
         if std::mem::take(&mut self.stand_in) {
             self.context.keep_assertions(self.context.assertions.len() - 1);
         }
-        let mut reader = Reader::new(rest, &mut self.context, terms, &mut self.stacks);
+        let mut reader = Reader::new(Lexer::new(rest), &mut self.context, terms, &mut self.scratch);
         let mut outcome = reader.command();
         let (mut blamed, mut length) = (reader.lexer.start, reader.lexer.end);
         if matches!(outcome, Ok(Command::Other) | Err(_)) {
@@ -208,10 +221,22 @@ impl Script {
 
     /// Reads the term that `text` starts with, and leaves the script as it was.
     pub fn term(&mut self, terms: &mut Terms, text: &[u8]) -> Result<Term, Fault> {
-        let (names, mentions_int) = (self.context.functions.len(), self.context.mentions_int);
-        let term = Reader::new(text, &mut self.context, terms, &mut self.stacks).term();
-        self.context.functions.truncate(names);
-        self.context.mentions_int = mentions_int;
-        term
+        Reader::new(Lexer::new(text), &mut self.context, terms, &mut self.scratch)
+            .apart(Reader::term)
+    }
+
+    /// From now on the hints of quantifiers become arguments of theirs, and marks are recorded.
+    pub fn keep_advice(&mut self) {
+        self.scratch.keep_advice();
+    }
+
+    /// The marks that were read in the open scopes, oldest first.
+    pub fn marks(&self) -> &[Mark] {
+        &self.context.marks
+    }
+
+    /// Every `:qid` so far, by the number in [`Hint::Name`](crate::Hint::Name).
+    pub fn quantifier_names(&self) -> &QuantifierNames {
+        &self.context.quantifier_names
     }
 }

@@ -31,7 +31,7 @@ fn hash_of(name: &[u8]) -> u64 {
 
 impl<T> Names<T> {
     pub fn with(builtins: impl Iterator<Item = (&'static str, T)>) -> Names<T> {
-        let room = 2 * builtins.size_hint().0;
+        let room = 2 * builtins.size_hint().1.unwrap_or(0);
         let newest = HashTable::with_capacity(room);
         let mut names = Names { bindings: Vec::with_capacity(room), spellings: Vec::new(), newest };
         for (name, meaning) in builtins {

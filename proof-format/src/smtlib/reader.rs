@@ -1,130 +1,105 @@
-//! Terms (SMT-LIB 2.6, section 3.6), read straight into the table with an explicit stack.
+//! The syntax of terms (SMT-LIB 2.7, section 3.6), read with an explicit stack.
 //!
 //! Invariant: a term that is read whole leaves the names as it found them. After a fault, the
 //! caller removes the variables that were in scope.
 
-use super::context::{Context, Meaning};
-use super::convert::Unfolder;
+use super::context::{Context, Mark};
 use super::fault::{Fault, Read};
+use super::format1;
+use super::frames::{Frame, Head, Stacks};
 use super::lexer::{Lexer, Token, literal};
 use super::literals::{constant, indexed_word, natural};
-use super::operators::{Arith, Operator};
+use super::macros::Expander;
+use super::meaning::{Builder, unknown};
 use super::sorts::SortReader;
 use super::words::Indexed;
-use crate::{Declaration, Op, Sort, Term, Terms};
-
-/// The function of an application.
-#[derive(Clone, Copy)]
-enum Head {
-    Operator(Operator),
-    /// The position of a declared or defined function among the names.
-    Name(usize),
-    Indexed(Indexed),
-    Divisible(Term),
-    ConstArray(Sort),
-    /// An `=>` whose second argument was taken to be its conclusion.
-    BinaryImplication,
-}
-
-/// A quantifier that lies deeper in its assertion is not supported.
-const MAX_QUANTIFIER_DEPTH: usize = 10_000;
-
-/// A term that is open.
-enum Frame {
-    /// Its arguments are the values from `base` on. `sort` is from `(as f sort)`.
-    Apply {
-        head: Head,
-        sort: Option<Sort>,
-        base: usize,
-        start: usize,
-    },
-    /// The bindings of a `let`, which are the pending variables from `base` on.
-    Bindings {
-        base: usize,
-    },
-    /// The body of a `let`, outside which there are so many names.
-    Body {
-        names: usize,
-    },
-    Annotation,
-}
+use crate::certificate::Format;
+use crate::{Hint, Op, Sort, Term, Terms};
 
 /// Kept between commands for the sake of its memory.
 #[derive(Default)]
-pub(super) struct Stacks {
-    frames: Vec<Frame>,
-    values: Vec<Term>,
+pub(super) struct Scratch {
+    stacks: Stacks,
+    expander: Expander,
+    /// For the terms of patterns.
+    aside: Option<Box<Scratch>>,
 }
 
 /// Reads one command.
 pub(super) struct Reader<'a, 's> {
     pub lexer: Lexer<'a>,
-    pub context: &'s mut Context,
-    pub terms: &'s mut Terms,
+    pub builder: Builder<'a, 's>,
     stacks: &'s mut Stacks,
-    /// How many names there were before the command. The later ones are its variables.
-    outer_names: usize,
+    /// `None` where advice is skipped.
+    aside: Option<&'s mut Scratch>,
     /// Variables whose `let` has not reached its body, and so are not yet in scope.
     pending: Vec<(&'a [u8], Term)>,
-    /// The command's `:named` terms. They become names if it succeeds.
-    pub labels: indexmap::IndexMap<&'a [u8], Term, rustc_hash::FxBuildHasher>,
     /// The label of the latest whole term.
     pub outer_label: Option<&'a [u8]>,
     pub is_assertion: bool,
-    /// A quantifier has been replaced. The result holds only in its place, so no label may repeat it.
-    pub has_witnesses: bool,
 }
 
-const FOREIGN_PREFIXES: &str = "str. re. seq. fp. set. bag. rel. ff. int. real. sep. tuple is- \
-    to_fp roundNearest roundToward";
-const FOREIGN_NAMES: &str = "lambda match map as-array is update @ fp RNE RNA RTP \
-    RTN RTZ NaN +oo -oo +zero -zero char bv2nat bv2int nat2bv int2bv ubv_to_int sbv_to_int \
-    int_to_bv rem ^ ** exp sin cos tan sqrt iand at-most at-least pble pbge pbeq eqrange default \
-    union intersection setminus complement subset ext_rotate_left ext_rotate_right";
-
-fn unknown(name: &[u8]) -> Fault {
-    let foreign = FOREIGN_NAMES.split(' ').any(|known| known.as_bytes() == name)
-        || FOREIGN_PREFIXES.split(' ').any(|prefix| name.starts_with(prefix.as_bytes()));
-    if foreign { Fault::unsupported(name) } else { Fault::about(name, "is not declared") }
+impl Scratch {
+    pub fn keep_advice(&mut self) {
+        self.aside.get_or_insert_default();
+    }
 }
 
 impl<'a, 's> Reader<'a, 's> {
     pub fn new(
-        text: &'a [u8],
+        lexer: Lexer<'a>,
         context: &'s mut Context,
         terms: &'s mut Terms,
-        stacks: &'s mut Stacks,
+        Scratch { stacks, expander, aside }: &'s mut Scratch,
     ) -> Self {
         stacks.frames.clear();
         stacks.values.clear();
-        context.expander.restart();
-        let (lexer, pending, labels) = (Lexer::new(text), Vec::new(), Default::default());
-        Reader {
-            lexer,
-            outer_names: context.functions.len(),
-            context,
-            terms,
-            stacks,
-            pending,
-            labels,
-            outer_label: None,
-            is_assertion: false,
-            has_witnesses: false,
-        }
+        let (builder, aside) = (Builder::new(context, terms, expander), aside.as_deref_mut());
+        let pending = Vec::new();
+        Reader { lexer, builder, stacks, aside, pending, outer_label: None, is_assertion: false }
+    }
+
+    /// Reads what is no part of the script, and leaves the script as it was.
+    pub fn apart<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
+        let Context { mentions_int, ref marks, .. } = *self.builder.context;
+        let (outside, marks) = (self.builder.scope(), marks.len());
+        let outcome = read(self);
+        self.builder.leave(outside);
+        self.builder.context.mentions_int = mentions_int;
+        self.builder.context.marks.truncate(marks);
+        outcome
     }
 
     /// A list in parentheses. `item` is told its position.
-    pub fn list<T>(&mut self, mut item: impl FnMut(&mut Self, u32) -> Read<T>) -> Read<Box<[T]>> {
+    pub fn list<T>(&mut self, mut item: impl FnMut(&mut Self, u32) -> Read<T>) -> Read<Vec<T>> {
         self.lexer.open()?;
         let mut items = Vec::new();
         while !self.lexer.closes() {
             items.push(item(self, items.len() as u32)?);
         }
-        Ok(items.into())
+        Ok(items)
     }
 
     pub fn sort(&mut self) -> Read<Sort> {
-        SortReader { lexer: &mut self.lexer, context: self.context, terms: self.terms }.sort()
+        let Builder { context, terms, .. } = &mut self.builder;
+        SortReader { lexer: &mut self.lexer, context, terms }.sort()
+    }
+
+    /// `((name sort) …)`. `item` is told of each as soon as it is known.
+    fn sorted_list<T>(
+        &mut self,
+        item: impl Fn(&mut Self, &'a [u8], Sort) -> Read<T>,
+    ) -> Read<Vec<T>> {
+        self.list(|this, _| {
+            this.lexer.open()?;
+            let (name, sort) = (this.lexer.symbol()?, this.sort()?);
+            let made = item(this, name, sort)?;
+            this.lexer.close().map(|()| made)
+        })
+    }
+
+    pub fn sorted_variables(&mut self) -> Read<Vec<(&'a [u8], Sort)>> {
+        self.sorted_list(|_, name, sort| Ok((name, sort)))
     }
 
     /// A term that has the sort `wanted`, or can be converted to it.
@@ -133,59 +108,70 @@ impl<'a, 's> Reader<'a, 's> {
         let start = self.lexer.end;
         let term = self.term()?;
         self.lexer.start = start;
-        self.ascribe(term, wanted)
+        self.builder.ascribe(term, wanted)
     }
 
     pub fn term(&mut self) -> Read<Term> {
         loop {
             let finished = match self.lexer.token()? {
-                Token::Symbol(name) => self.variable(name)?,
+                Token::Symbol(name) => self.builder.variable(name)?,
                 Token::Close => self.application()?,
                 Token::Open => match self.begin()? {
                     Some(term) => term,
                     None => continue,
                 },
-                token => constant(self.terms, token, self.numerals())?,
+                token => self.builder.literal(token)?,
             };
             if let Some(Frame::Apply { .. }) = self.stacks.frames.last() {
                 self.stacks.values.push(finished);
-            } else if self.deliver(finished)? {
-                return Ok(finished);
+            } else if let Some(whole) = self.deliver(finished)? {
+                return Ok(whole);
             }
         }
     }
 
-    /// Hands a finished term to the frame that waits for it, and says whether none did.
-    fn deliver(&mut self, term: Term) -> Read<bool> {
+    /// Hands a finished term to the frames that wait for it. Gives the whole term if all end.
+    fn deliver(&mut self, mut term: Term) -> Read<Option<Term>> {
         self.outer_label = None;
-        while let Some(frame) = self.stacks.frames.last() {
-            match *frame {
+        while let Some(&frame) = self.stacks.frames.last() {
+            match frame {
                 Frame::Apply { .. } => {
                     self.stacks.values.push(term);
-                    return Ok(false);
+                    return Ok(None);
                 }
-                Frame::Bindings { base } => return self.end_binding(base, term).map(|()| false),
-                Frame::Body { names } => {
+                Frame::Bindings { base } => return self.end_binding(base, term).map(|()| None),
+                Frame::Body { outside } => {
                     self.lexer.close()?;
-                    self.context.functions.truncate(names);
+                    self.builder.leave(outside);
+                }
+                Frame::Quantified { outside, base, exists } => {
+                    let parts = (&mut self.stacks.values, base);
+                    term = self.builder.quantify(exists, parts, term, outside)?;
+                    self.outer_label = None;
+                    self.lexer.close()?;
                 }
                 Frame::Annotation => self.attributes(term)?,
             }
             self.stacks.frames.pop();
         }
-        Ok(true)
+        Ok(Some(term))
+    }
+
+    /// Whether `word` has its own meaning, and not one that the script gave it.
+    fn is_reserved(&self, word: &[u8]) -> bool {
+        self.builder.context.functions.find(word).is_none()
     }
 
     /// Goes on after an opening parenthesis: opens a frame, or reads a whole identifier.
     fn begin(&mut self) -> Read<Option<Term>> {
         let (start, base) = (self.lexer.start, self.stacks.values.len());
         let frame = match self.lexer.token()? {
-            Token::Symbol(name @ (b"exists" | b"forall"))
-                if self.context.functions.find(name).is_none() =>
-            {
-                self.quantifier(name)?
+            Token::Symbol(word @ (b"exists" | b"forall")) if self.is_reserved(word) => {
+                self.quantifier(word == b"exists")?
             }
-            Token::Symbol(name) => Frame::Apply { head: self.head(name)?, sort: None, base, start },
+            Token::Symbol(name) => {
+                Frame::Apply { head: self.builder.head(name)?, sort: None, base, start }
+            }
             Token::Open => {
                 let (head, sort) = self.compound_head()?;
                 Frame::Apply { head, sort, base, start }
@@ -204,65 +190,18 @@ impl<'a, 's> Reader<'a, 's> {
         Ok(None)
     }
 
-    /// Skolemisation: where a quantifier only claims that values exist, new constants stand for
-    /// them. That keeps satisfiability, since no quantifier of the other kind is ever read.
-    fn quantifier(&mut self, kind: &[u8]) -> Read<Frame> {
-        if !self.is_assertion || self.is_positive_place() != Some(kind == b"exists") {
-            return Err(Fault::quantifier());
-        }
-        self.has_witnesses = true;
-        let names = self.context.functions.len();
-        self.list(|this, _| {
-            this.sorted_variable(names, |terms, name, result| {
-                let witness = Declaration { name: name.into(), parameters: Box::default(), result };
-                Op::Apply(terms.declare(witness))
-            })
-        })?;
-        Ok(Frame::Body { names })
-    }
-
-    /// Whether the term that starts here is under an even number of negations, or `None` if it is
-    /// under anything but `not`, `and`, `or`, `=>`, binders and annotations.
-    fn is_positive_place(&mut self) -> Option<bool> {
-        let Stacks { frames, values } = &mut *self.stacks;
-        let mut positive = (frames.len() <= MAX_QUANTIFIER_DEPTH).then_some(true)?;
-        let mut end = values.len();
-        for frame in frames.iter_mut().rev() {
-            match frame {
-                Frame::Apply { head, base, .. } => {
-                    match (*head, std::mem::replace(&mut end, *base) - *base) {
-                        (Head::Operator(Operator::And | Operator::Or), _) => {}
-                        (Head::Operator(Operator::Not | Operator::Implies), 0) => {
-                            positive = !positive
-                        }
-                        (Head::Operator(Operator::Implies) | Head::BinaryImplication, 1) => {
-                            *head = Head::BinaryImplication;
-                        }
-                        _ => return None,
-                    }
-                }
-                Frame::Bindings { .. } => return None,
-                Frame::Body { .. } | Frame::Annotation => {}
+    fn quantifier(&mut self, exists: bool) -> Read<Frame> {
+        if self.builder.context.format == Format::One {
+            if !self.is_assertion || format1::is_positive_place(self.stacks) != Some(exists) {
+                return Err(format1::left_out());
             }
+            let outside = self.builder.scope();
+            self.sorted_list(|this, name, sort| this.builder.skolemise(name, sort, outside))?;
+            return Ok(Frame::Body { outside });
         }
-        Some(positive)
-    }
-
-    /// Brings `(name sort)` into scope as the constant `op`. The names from `outer` on are those of
-    /// the same list.
-    pub fn sorted_variable(
-        &mut self,
-        outer: usize,
-        op: impl FnOnce(&mut Terms, &[u8], Sort) -> Op,
-    ) -> Read<Sort> {
-        self.lexer.open()?;
-        let (name, sort) = (self.lexer.symbol()?, self.sort()?);
-        let op = op(self.terms, name, sort);
-        let meaning = Meaning::Term(self.terms.make(op, &[])?);
-        if self.context.functions.bind(name, meaning) >= Some(outer) {
-            return Err(Fault::about(name, "is bound twice"));
-        }
-        self.lexer.close().map(|()| sort)
+        let (base, variables) = (self.stacks.values.len(), self.sorted_variables()?);
+        let outside = self.builder.enter(&variables, &mut self.stacks.values)?;
+        Ok(Frame::Quantified { outside, base, exists })
     }
 
     fn begin_binding(&mut self) -> Read<()> {
@@ -279,11 +218,11 @@ impl<'a, 's> Reader<'a, 's> {
         if !self.lexer.closes() {
             return self.begin_binding();
         }
-        let names = self.context.functions.len();
+        let outside = self.builder.scope();
         for (name, term) in self.pending.drain(base..) {
-            self.context.functions.bind(name, Meaning::Term(term));
+            self.builder.bind(name, term);
         }
-        *self.stacks.frames.last_mut().expect("the let is open") = Frame::Body { names };
+        *self.stacks.frames.last_mut().expect("the let is open") = Frame::Body { outside };
         Ok(())
     }
 
@@ -292,63 +231,63 @@ impl<'a, 's> Reader<'a, 's> {
             match self.lexer.token()? {
                 Token::Keyword(b":named") => {
                     let name = self.lexer.symbol()?;
-                    if self.context.expander.is_open(self.terms, term) {
-                        return Err(Fault::about(name, "names a term that has a parameter"));
-                    }
-                    if self.labels.insert(name, term).is_some() {
-                        return Err(Fault::about(name, "is already declared"));
-                    }
+                    self.builder.label(name, term)?;
                     self.outer_label = Some(name);
                 }
                 Token::Keyword(_) if matches!(self.lexer.peek(), Some(b':' | b')')) => {}
-                Token::Keyword(_) => self.lexer.skip()?,
+                Token::Keyword(key) => match self.advice(key, term) {
+                    Some(end) => self.lexer.end = end,
+                    None => self.lexer.skip()?,
+                },
                 _ => return Err(Fault::expected("an attribute")),
             }
         }
         Ok(())
     }
 
-    fn numerals(&self) -> Sort {
-        if self.context.real_logic && !self.context.mentions_int { Sort::REAL } else { Sort::INT }
-    }
-
-    #[inline]
-    fn variable(&mut self, name: &[u8]) -> Read<Term> {
-        // A label that takes a name over does so at once, though it is bound only with its command.
-        let is_current = |&at: &usize| at >= self.outer_names || !self.labels.contains_key(name);
-        let Some(position) = self.context.functions.find(name).filter(is_current) else {
-            return self.undeclared_variable(name);
+    /// Keeps an attribute that guides the search or serves a reply, and gives the end of its value.
+    /// The checker skips these, so nothing else may depend on them.
+    fn advice(&mut self, key: &[u8], term: Term) -> Option<usize> {
+        let Builder { context, terms, depth, .. } = &mut self.builder;
+        let mut reader = Reader::new(self.lexer.clone(), context, terms, self.aside.as_mut()?);
+        reader.builder.depth = *depth;
+        if let b":lblpos" | b":lblneg" = key {
+            let (name, end) = (reader.lexer.symbol().ok()?.into(), reader.lexer.end);
+            let mark = Mark { name, term, positive: key == b":lblpos", depth: context.depth };
+            let is_formula = terms.is_closed(term) && terms.sort(term) == Sort::BOOL;
+            context.marks.extend(is_formula.then_some(mark));
+            return Some(end);
+        }
+        let mut around = self.stacks.frames.iter().rev();
+        let Frame::Quantified { .. } = around.find(|it| !matches!(it, Frame::Annotation))? else {
+            return None;
         };
-        match self.context.functions.meaning(position) {
-            Meaning::Term(term) | Meaning::Constant(_, term) | Meaning::Label(term) => Ok(*term),
-            Meaning::Unreadable(fault) => Err(Fault::clone(fault)),
-            _ => Err(Fault::about(name, "needs arguments")),
-        }
+        self.stacks.values.push(reader.apart(|reader| reader.hint(key))?);
+        Some(reader.lexer.end)
     }
 
-    /// A label from earlier in this command, or a negative number as Z3 spells it.
-    fn undeclared_variable(&mut self, name: &[u8]) -> Read<Term> {
-        if let Some(&term) = self.labels.get(name) {
-            return if self.has_witnesses { Err(Fault::quantified(name)) } else { Ok(term) };
-        }
-        let magnitude = name.strip_prefix(b"-").and_then(literal).ok_or_else(|| unknown(name))?;
-        let magnitude = constant(self.terms, magnitude, self.numerals())?;
-        Ok(self.unfolder().negative(magnitude)?)
-    }
-
-    #[inline]
-    fn head(&mut self, name: &[u8]) -> Read<Head> {
-        let position = self.context.functions.find(name).ok_or_else(|| unknown(name))?;
-        match self.context.functions.meaning(position) {
-            &Meaning::Operator(operator) => {
-                self.context.mentions_int |=
-                    matches!(operator, Operator::Arith(Arith::Div | Arith::Mod | Arith::ToInt));
-                Ok(Head::Operator(operator))
+    fn hint(&mut self, key: &[u8]) -> Option<Term> {
+        let mut inside = self.lexer.clone();
+        let (hint, args) = match key {
+            // Z3 also takes a single term without the list around it.
+            b":pattern" => match inside.open().and(inside.symbol()) {
+                Ok(name) if self.builder.head(name).is_ok() => {
+                    (Hint::Pattern, vec![self.term().ok()?])
+                }
+                _ => (Hint::Pattern, self.list(|this, _| this.term()).ok()?),
+            },
+            b":no-pattern" => (Hint::NoPattern, vec![self.term().ok()?]),
+            b":weight" => (Hint::Weight(self.lexer.count().ok()?), Vec::new()),
+            b":qid" => {
+                let names = &mut self.builder.context.quantifier_names;
+                (Hint::Name(names.insert_full(self.lexer.symbol().ok()?.into()).0 as u32), vec![])
             }
-            Meaning::Function(_) | Meaning::Macro(_) => Ok(Head::Name(position)),
-            Meaning::Unreadable(fault) => Err(Fault::clone(fault)),
-            _ => Err(Fault::about(name, "takes no arguments")),
+            _ => return None,
+        };
+        if hint == Hint::Pattern && args.is_empty() {
+            return None;
         }
+        self.builder.terms.make(Op::Hint(hint), &args).ok()
     }
 
     /// `(_ f i …)` or `(as f sort)`, after the opening parenthesis.
@@ -356,10 +295,8 @@ impl<'a, 's> Reader<'a, 's> {
         let found = match self.lexer.token()? {
             Token::Underscore => (self.indexed_head()?, None),
             Token::As => match self.lexer.symbol()? {
-                b"const" if self.context.functions.find(b"const").is_none() => {
-                    (Head::ConstArray(self.sort()?), None)
-                }
-                name => (self.head(name)?, Some(self.sort()?)),
+                b"const" if self.is_reserved(b"const") => (Head::ConstArray(self.sort()?), None),
+                name => (self.builder.head(name)?, Some(self.sort()?)),
             },
             Token::Symbol(b"lambda") => return Err(Fault::unsupported(b"lambda")),
             _ => return Err(Fault::expected("'_' or 'as'")),
@@ -371,6 +308,7 @@ impl<'a, 's> Reader<'a, 's> {
     fn indexed_head(&mut self) -> Read<Head> {
         let lexer = &mut self.lexer;
         Ok(Head::Indexed(match lexer.symbol()? {
+            name if !self.builder.context.format.knows(name) => return Err(unknown(name)),
             b"extract" => Indexed::Extract { high: lexer.count()?, low: lexer.count()? },
             b"zero_extend" => Indexed::ZeroExtend(lexer.count()?),
             b"sign_extend" => Indexed::SignExtend(lexer.count()?),
@@ -383,10 +321,10 @@ impl<'a, 's> Reader<'a, 's> {
     }
 
     fn divisor(&mut self) -> Read<Term> {
-        self.context.mentions_int = true;
+        self.builder.context.mentions_int = true;
         match self.lexer.token()? {
             Token::Numeral(digits) if !natural(digits, 10)?.is_zero() => {
-                constant(self.terms, Token::Numeral(digits), Sort::INT)
+                constant(self.builder.terms, Token::Numeral(digits), Sort::INT)
             }
             _ => Err(Fault::expected("a positive numeral")),
         }
@@ -399,29 +337,16 @@ impl<'a, 's> Reader<'a, 's> {
         };
         let width = self.lexer.count()?;
         self.lexer.close()?;
-        indexed_word(self.terms, digits, width)
+        indexed_word(self.builder.terms, digits, width)
     }
 
     fn qualified_constant(&mut self) -> Read<Term> {
         let name = self.lexer.symbol()?;
         // The sort comes first, since it tells `(as nil (List Int))` from a misspelling.
         let sort = self.sort()?;
-        let term = self.variable(name)?;
+        let term = self.builder.variable(name)?;
         self.lexer.close()?;
-        self.ascribe(term, sort)
-    }
-
-    fn ascribe(&mut self, term: Term, wanted: Sort) -> Read<Term> {
-        let term = self.unfolder().convert(term, wanted)?;
-        match (self.terms.sort(term) == wanted, wanted) {
-            (true, _) => Ok(term),
-            (false, Sort::BOOL) => Err(Fault::expected("a term of sort Bool")),
-            (false, _) => Err(Fault::malformed("the term does not have the stated sort")),
-        }
-    }
-
-    fn unfolder(&mut self) -> Unfolder<'_> {
-        Unfolder { terms: self.terms, real_logic: self.context.real_logic }
+        self.builder.ascribe(term, sort)
     }
 
     /// Ends an application at its closing parenthesis.
@@ -431,9 +356,10 @@ impl<'a, 's> Reader<'a, 's> {
             return Err(Fault::expected("a term"));
         };
         self.lexer.start = start;
-        let term = self.apply(head, base).map_err(|fault| self.name_function(start, fault))?;
+        let term = self.builder.apply(head, &mut self.stacks.values[base..]);
+        let term = term.map_err(|fault| self.name_function(start, fault))?;
         self.stacks.values.truncate(base);
-        sort.map_or(Ok(term), |sort| self.ascribe(term, sort))
+        sort.map_or(Ok(term), |sort| self.builder.ascribe(term, sort))
     }
 
     /// Adds to `fault` the function of the application at `start`.
@@ -448,36 +374,5 @@ impl<'a, 's> Reader<'a, 's> {
             }
             _ => fault,
         }
-    }
-
-    #[inline]
-    fn apply(&mut self, head: Head, base: usize) -> Read<Term> {
-        let Context { functions, expander, real_logic, .. } = &mut *self.context;
-        let mut unfolder = Unfolder { terms: self.terms, real_logic: *real_logic };
-        let args = &mut self.stacks.values[base..];
-        Ok(match head {
-            Head::Operator(operator) => unfolder.operator(operator, args)?,
-            Head::BinaryImplication if args.len() > 2 => return Err(Fault::quantifier()),
-            Head::BinaryImplication => unfolder.operator(Operator::Implies, args)?,
-            Head::Divisible(divisor) => unfolder.divisible(divisor, args)?,
-            Head::ConstArray(sort) => unfolder.constant_array(sort, args)?,
-            Head::Indexed(indexed) => {
-                if let Indexed::Repeat(count) = indexed {
-                    expander.spend(count.min(Sort::MAX_WIDTH) as usize)?;
-                }
-                unfolder.indexed(indexed, args)?
-            }
-            Head::Name(position) => match functions.meaning(position) {
-                Meaning::Macro(definition) => {
-                    unfolder.fit(args, &definition.parameters)?;
-                    expander.expand(self.terms, definition.body, args)?
-                }
-                &Meaning::Function(symbol) => match unfolder.terms.make(Op::Apply(symbol), args) {
-                    Ok(term) => term,
-                    Err(_) => unfolder.converted_call(symbol, args)?,
-                },
-                _ => unreachable!("only functions and macros are heads by name"),
-            },
-        })
     }
 }

@@ -1,3 +1,5 @@
+mod binders;
+
 use super::*;
 use crate::{Op, Sort};
 use quickcheck::{Gen, QuickCheck};
@@ -17,7 +19,12 @@ struct Reading {
 
 impl Reading {
     fn of(text: &str) -> Reading {
+        Reading::with(text, |_| {})
+    }
+
+    fn with(text: &str, prepare: impl FnOnce(&mut Script)) -> Reading {
         let mut script = Script::whole(Arc::new(text.into()));
+        prepare(&mut script);
         let mut terms = Terms::default();
         let outcomes: Vec<_> = std::iter::from_fn(|| script.next(&mut terms)).collect();
         let queries = outcomes.iter().filter(|&outcome| *outcome == Ok(Command::CheckSat)).count();
@@ -27,6 +34,14 @@ impl Reading {
 
     fn after_prelude(text: &str) -> Reading {
         Reading::of(&format!("{PRELUDE}{text}"))
+    }
+
+    fn in_format_1(text: &str) -> Reading {
+        Reading::with(&format!("{PRELUDE}{text}"), |script| script.set_format(Format::One))
+    }
+
+    fn advised(text: &str) -> Reading {
+        Reading::with(&format!("{PRELUDE}{text}"), Script::keep_advice)
     }
 
     fn term(&mut self, text: &str) -> Term {
@@ -211,7 +226,8 @@ fn a_malformed_assertion_is_an_error_and_stays_in_scope() {
         |(= a ((_ extract 4 1) a))|(= a ((_ repeat 0) a))|(= a (_ bv1 0))|(= x (select x x))\
         |(= m ((as const Real) 0))|(as p Int)|(let () p)|(let ((z p)) z z)\
         |(let ((and p)) (and p q))|(! p :named q)|(! p named)|(and (! p :named n) (! q :named n))\
-        |(= 1 1x)|(= 1. 1.0)|(= a #b0102)|(= a #x)|p q||{p}|(exists ((z Int) (z Int)) p)";
+        |(= 1 1x)|(= 1. 1.0)|(= a #b0102)|(= a #x)|p q||{p}|(exists ((z Int)) z)\
+        |(forall ((z Bool)) (! z :named n))|(forall (z) p)|(forall ((z Int)) p q)";
     for formula in formulas.split('|') {
         let mut reading = Reading::after_prelude(&format!("(assert {formula}) (assert p)"));
         assert_eq!(reading.errors.len(), 1, "{formula}");
@@ -236,7 +252,7 @@ fn what_may_have_been_an_assertion_counts_as_one() {
 }
 
 #[test]
-fn unsupported_input_passes_silently_and_leaves_no_term() {
+fn in_format_1_unsupported_input_passes_silently_and_leaves_no_term() {
     let cases = [
         ("", "(forall ((z Int)) (> z 0))"),
         ("", "(not (exists ((z Int)) (> z 0)))"),
@@ -258,14 +274,14 @@ fn unsupported_input_passes_silently_and_leaves_no_term() {
         ("(define-funs-rec ((abs ((z Int)) Int)) ((mod 1 1)))", "(= (abs 1) 1)"),
     ];
     for (declarations, formula) in cases {
-        let reading = Reading::after_prelude(&format!("{declarations} (assert {formula})"));
+        let reading = Reading::in_format_1(&format!("{declarations} (assert {formula})"));
         assert_eq!((&reading.errors[..], reading.asserted()), (&[][..], vec![None]), "{formula}");
         assert!(reading.script.refusal().unwrap().message.contains("is not supported"));
     }
 }
 
 #[test]
-fn a_claim_that_values_exist_gets_new_constants() {
+fn in_format_1_a_claim_that_values_exist_gets_new_constants() {
     let body = "(> i j)";
     let places = [
         format!("(exists ((i Int)) {body})"),
@@ -274,7 +290,7 @@ fn a_claim_that_values_exist_gets_new_constants() {
         format!("(=> true (and (let ((z p)) (exists ((i Int)) {body}))))"),
     ];
     for formula in places {
-        let mut reading = Reading::after_prelude(&format!("(assert (! {formula} :named n))"));
+        let mut reading = Reading::in_format_1(&format!("(assert (! {formula} :named n))"));
         assert!(reading.errors.is_empty() && reading.asserted()[0].is_some(), "{formula}");
         let (i, j) = (reading.term("i"), reading.term("j"));
         let mut all = (0..reading.terms.count()).map(Term::at);

@@ -120,8 +120,8 @@ fn frames_come_back_and_a_cut_inside_one_is_noticed() {
             (_, other) => panic!("{length} bytes gave {other:?}"),
         }
     }
-    file[8] = 2;
-    assert!(matches!(frames(&file), Err(ReadError::Version(2))));
+    file[8] = 3;
+    assert!(matches!(frames(&file), Err(ReadError::Version(3))));
 }
 
 #[test]

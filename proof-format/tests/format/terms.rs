@@ -112,6 +112,7 @@ fn constants_are_values_of_their_sorts() {
 fn memory_is_counted() {
     let terms = &mut Terms::default();
     let big = UBig::ONE << 7_999;
+    terms.bit_vector_sort(8_000).unwrap();
     let mut cost = |make: &dyn Fn(&mut Terms) -> Result<Term, SortError>| {
         let before = terms.bytes();
         make(terms).unwrap();

@@ -75,7 +75,7 @@ impl Session {
         let certifier = Certifier::for_script(settings)?;
         let recorder = Recorder::default();
         Ok(Session {
-            script: Script::default(),
+            script: advised(Script::default()),
             options,
             cores: Cores::Off,
             outcome: None,
@@ -97,7 +97,7 @@ impl Session {
     pub fn load(&mut self, text: Vec<u8>) {
         let text = Arc::new(text);
         self.certifier.feed_whole(&text);
-        self.script = Script::whole(text);
+        self.script = advised(Script::whole(text));
     }
 
     pub fn feed(&mut self, piece: &[u8]) {
@@ -289,4 +289,10 @@ fn query<'a>(script: &'a Script, options: &'a Options, track_named: bool) -> Que
         track_named,
         options,
     }
+}
+
+/// The solver's reading has the hints and marks that the checker's skips.
+fn advised(mut script: Script) -> Script {
+    script.keep_advice();
+    script
 }

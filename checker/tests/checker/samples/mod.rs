@@ -5,11 +5,13 @@ mod forged;
 mod valid;
 
 use crate::dimacs::encoded;
-use crate::draft::{Draft, file};
-use probant_check::Checker;
+use crate::draft::Draft;
 use probant_check::command::{Failure, check_files};
-use probant_format::certificate::{self, Reader};
-use probant_format::{Rule, Sort, Step, Term, Terms, Verdict, definition, dimacs, source};
+use probant_check::{Checker, Fault};
+use probant_format::certificate::{self, Format, Reader};
+use probant_format::{
+    Op, Rule, Sort, SortKind, Step, Term, Terms, Verdict, definition, dimacs, source,
+};
 use std::collections::BTreeSet;
 use std::fmt::Debug;
 use std::path::{Path, PathBuf};
@@ -29,7 +31,8 @@ fn problems(directory: &str) -> Vec<PathBuf> {
 
 /// The certificate of `problem` is this one frame. That of a new sample is written.
 fn is_spelt(problem: &Path, body: &[u8]) {
-    let (path, bytes) = (problem.with_extension("cert"), file(body));
+    let (path, mut bytes) = (problem.with_extension("cert"), Format::One.header().to_vec());
+    certificate::write_frame(&mut bytes, body).unwrap();
     if !path.exists() {
         fs::write(&path, &bytes).unwrap();
     }
@@ -38,7 +41,7 @@ fn is_spelt(problem: &Path, body: &[u8]) {
 
 fn script(name: &str, write: impl FnOnce(&mut Draft)) {
     let problem = path(name).with_extension("smt2");
-    let mut draft = Draft::of(source::read(&problem).unwrap());
+    let mut draft = Draft::in_format(Format::One, source::read(&problem).unwrap());
     write(&mut draft);
     is_spelt(&problem, &draft.body);
 }
@@ -107,11 +110,19 @@ fn all_variants() -> BTreeSet<String> {
     let places = [&[][..], &[0, 0], &[2], &[3, 0], &[5], &verdict, &table];
     let probes = (0..=250).flat_map(|tag| places.map(|place| [place, &[tag], &[0; 40]].concat()));
     let steps = probes.filter_map(|bytes| certificate::decode(&mut bytes.as_slice()).ok());
-    steps.flat_map(|step| variants(&step)).collect()
+    steps.filter(|step| Format::One.has(step)).flat_map(|step| variants(&step)).collect()
 }
 
-/// What tells one kind of defining clause from another.
+/// What tells one kind of format 1's defining clauses from another.
 fn definition_kind(terms: &mut Terms, term: Term, index: u64) -> Option<String> {
+    let is_known = match (terms.op(term), terms.args(term)) {
+        (Op::RealDiv | Op::IntDiv | Op::Mod, &[_, divisor]) => {
+            terms.as_number(divisor).is_some_and(|value| !value.is_zero())
+        }
+        (Op::And | Op::Eq | Op::Ite | Op::Distinct | Op::ToInt | Op::Store | Op::Select, _) => true,
+        _ => false,
+    };
+    is_known.then_some(())?;
     let length = definition::clause(terms, term, index)?.len().min(3);
     let is_boolean = terms.sort(terms.args(term)[0]) == Sort::BOOL;
     Some(format!("define {} {length} {is_boolean}", variant(&terms.op(term))))
@@ -127,6 +138,7 @@ fn valid_samples_use_every_step_rule_operator_and_definition() {
         checker.feed_whole(Arc::new(text));
         let file = fs::File::open(problem.with_extension("cert")).unwrap();
         let mut reader = Reader::new(file).unwrap();
+        checker.set_format(reader.format);
         while let Some(mut body) = reader.frame().unwrap() {
             while let Ok(mut step) = certificate::decode(&mut body) {
                 used.extend(variants(&step));
@@ -145,4 +157,25 @@ fn valid_samples_use_every_step_rule_operator_and_definition() {
     // No step may name these two operators, and `unknown` certifies nothing.
     let unused = Vec::from_iter(wanted.difference(&used));
     assert_eq!(unused, ["Op BvConst", "Op Number", "Verdict Unknown"]);
+}
+
+#[test]
+fn format_1_has_no_binders() {
+    let draft = || Draft::in_format(Format::One, b"(check-sat)".into());
+    let variable = Step::Term { op: Op::Variable(Sort::INT, 0), args: Vec::new() };
+    assert_eq!(draft().step(variable), Err(Fault::LaterFormat));
+    let instance = Rule::Instance { quantifier: Term::TRUE, values: Vec::new() };
+    assert_eq!(draft().derive(instance), Err(Fault::LaterFormat));
+    let stack = Step::Sort(SortKind::Datatype { ordinal: 0, args: Vec::new() });
+    assert_eq!(draft().step(stack), Err(Fault::LaterFormat));
+}
+
+#[test]
+fn a_certificate_is_read_by_its_own_format() {
+    let copy = tempfile::NamedTempFile::new().unwrap();
+    let mut bytes = fs::read(path("valid/skolem.cert")).unwrap();
+    bytes[..certificate::HEADER.len()].copy_from_slice(certificate::HEADER);
+    fs::write(&copy, bytes).unwrap();
+    let outcome = check_files(&path("valid/skolem.smt2"), copy.path(), &mut io::sink());
+    assert!(matches!(outcome, Err(Failure::Refused(_))));
 }

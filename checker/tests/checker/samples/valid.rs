@@ -1,4 +1,4 @@
-//! The steps of the valid samples, apart from `theories`, which the solver wrote.
+//! The steps of the valid samples, apart from those that the solver wrote.
 
 use super::{cnf, script};
 use crate::dimacs::{delete, derive, rat, rup, sat, unsat};

@@ -30,7 +30,7 @@ pub fn explain(
     let (problem, body) = (Problem::read(problem)?, Body::read(proof)?);
     let tally = problem.check(&body)?;
     let quotes = match &problem {
-        Problem::Script(text) => Some(Quotes::new(text)),
+        Problem::Script(text) => Some(Quotes::new(text, body.format)),
         Problem::Dimacs(_) => None,
     };
     let mut account = Account {
@@ -43,7 +43,7 @@ pub fn explain(
         style,
     };
     let mut drawing = dot::HEAD.as_bytes().to_vec();
-    for (number, step) in (1..).zip(steps(&body.0)) {
+    for (number, step) in (1..).zip(steps(&body.steps)) {
         account.step(number, step, if style == Style::Dot { &mut drawing } else { &mut *out })?;
         if style == Style::Dot && account.needed_count() > dot::MAX_DRAWN {
             let cause = format!("more than {} clauses are too many to draw", dot::MAX_DRAWN);

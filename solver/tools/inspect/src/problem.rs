@@ -3,7 +3,7 @@
 use probant_check::Checker;
 use probant_check::command::Failure;
 use probant_format::Step;
-use probant_format::certificate::{self, ReadError, Reader};
+use probant_format::certificate::{self, Format, ReadError, Reader};
 use probant_format::dimacs::{self, Cnf};
 use probant_format::source::{self, Language};
 use std::path::Path;
@@ -34,7 +34,8 @@ impl Problem {
                 checker
             }
         };
-        checker.allow_for(body.0.len());
+        checker.set_format(body.format);
+        checker.allow_for(body.steps.len());
         checker
     }
 
@@ -49,7 +50,7 @@ impl Problem {
     /// Succeeds if the checker accepts every step and every query has a verdict.
     pub fn check(&self, body: &Body) -> Result<Tally, Failure> {
         let (mut checker, mut tally) = (self.checker(body), Tally::default());
-        checker.frame(&body.0, |verdict| {
+        checker.frame(&body.steps, |verdict| {
             tally.queries += 1;
             tally.unknown += u64::from(verdict.is_none());
         })?;
@@ -76,7 +77,10 @@ impl Tally {
 }
 
 /// The steps of a certificate, encoded, without its header and frames.
-pub struct Body(pub Vec<u8>);
+pub struct Body {
+    pub steps: Vec<u8>,
+    pub format: Format,
+}
 
 impl Body {
     pub fn read(path: &Path) -> Result<Body, Failure> {
@@ -92,7 +96,7 @@ impl Body {
         while let Some(frame) = reader.frame()? {
             steps.extend_from_slice(frame);
         }
-        Ok(Body(steps))
+        Ok(Body { steps, format: reader.format })
     }
 }
 

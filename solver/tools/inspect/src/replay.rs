@@ -3,6 +3,7 @@
 use crate::definitions::Definitions;
 use crate::problem::Problem;
 use probant_check::{Checker, rule_name};
+use probant_format::certificate::Format;
 use probant_format::smtlib::{Command, Lexer, Script};
 use probant_format::{ClauseId, Number, Rule, Term, Terms};
 use rustc_hash::FxHashMap;
@@ -112,8 +113,9 @@ pub struct Quotes {
 }
 
 impl Quotes {
-    pub fn new(text: &Arc<Vec<u8>>) -> Quotes {
-        let script = Script::whole(Arc::clone(text));
+    pub fn new(text: &Arc<Vec<u8>>, format: Format) -> Quotes {
+        let mut script = Script::whole(Arc::clone(text));
+        script.set_format(format);
         let (definitions, terms, assertions) = Default::default();
         Quotes { script, definitions, terms, assertions }
     }

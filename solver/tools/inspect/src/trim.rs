@@ -7,6 +7,7 @@
 use crate::problem::{Body, Problem, Tally, steps};
 use crate::uses::{NEVER, Origins, last_uses};
 use probant_check::command::Failure;
+use probant_format::certificate::Format;
 use probant_format::{ClauseId, Rule, Step, Verdict, certificate};
 use std::path::Path;
 
@@ -30,16 +31,16 @@ pub fn trim(problem: &Path, proof: &Path) -> Result<Trimmed, Failure> {
     let given = problem.given_clauses();
     let is_script = matches!(problem, Problem::Script(_));
     let stays = |step: &Step| matches!(step, Step::Verdict { .. } | Step::Forget | Step::Sort(_));
-    let last_use = last_uses(&body.0, given, is_script, stays);
-    let mut writer = Writer::new(&last_use, given, is_script);
-    for (node, step) in (given..).zip(steps(&body.0)) {
+    let last_use = last_uses(&body.steps, given, is_script, stays);
+    let mut writer = Writer::new(&last_use, given, is_script, body.format);
+    for (node, step) in (given..).zip(steps(&body.steps)) {
         writer.step(node, step)?;
     }
     let Writer { mut file, mut clauses, .. } = writer;
     let read = |file: &[u8]| Body::of_file(file).map_err(|cause| Failure::unreadable(proof, cause));
-    if body.0.len() <= SMALL_BYTES && body.0.len() < read(&file)?.0.len() {
+    if body.steps.len() <= SMALL_BYTES && body.steps.len() < read(&file)?.steps.len() {
         file.truncate(certificate::HEADER.len());
-        certificate::write_frame(&mut file, &body.0)?;
+        certificate::write_frame(&mut file, &body.steps)?;
         clauses.1 = clauses.0;
     }
     problem.check(&read(&file)?).map(|tally| Trimmed { file, clauses, tally })
@@ -63,7 +64,7 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn new(last_use: &'a [usize], given: usize, is_script: bool) -> Writer<'a> {
+    fn new(last_use: &'a [usize], given: usize, is_script: bool, format: Format) -> Writer<'a> {
         let unused = (0..given as u32).filter(|&slot| last_use[slot as usize] == NEVER);
         Writer {
             last_use,
@@ -75,7 +76,7 @@ impl<'a> Writer<'a> {
             spent: Vec::new(),
             unused: unused.map(ClauseId).collect(),
             frame: Vec::new(),
-            file: certificate::HEADER.to_vec(),
+            file: format.header().to_vec(),
             clauses: (0, 0),
         }
     }
