@@ -102,7 +102,7 @@ fn a_model_satisfies_every_assertion_and_assumption() {
     assert_eq!(sat(text, "true", "true"), Ok(Answer::Sat));
     assert_eq!(sat(text, "false", "true"), Err(Fault::FalseFormula(1)));
     assert_eq!(sat(text, "true", "false"), Err(Fault::FalseFormula(2)));
-    for unread in ["(assert oops) (check-sat)", "(check-sat-assuming ((forall ((z Int)) p)))"] {
+    for unread in ["(assert oops) (check-sat)", "(check-sat-assuming ((fp.isNaN p)))"] {
         assert_eq!(sat(unread, "true", "true"), Err(Fault::NoFormula(0)));
     }
 }
