@@ -281,3 +281,29 @@ fn local_search_finds_models_that_blasting_could_not_afford() {
     let quotients = "(assert (bvult c7 (bvudiv (bvmul x y) z))) (assert (= (bvurem x z) c3))";
     assert_eq!(certified(&over_words(2048, quotients), &[]), ["sat"]);
 }
+
+/// Wiring is rewritten into slices, and a word of many single bits has more of them than the
+/// rewriter looks into.
+#[test]
+fn rewritten_wiring_of_many_parts_is_proved() {
+    for seed in 0..24 {
+        let random = &mut Rng::with_seed(seed);
+        let groups = random.usize(3..6);
+        let (width, declared) = (32 * groups, "(declare-const b0 (_ BitVec 1))");
+        let mut script: String = (0..3).map(|n| declared.replace("b0", &format!("b{n}"))).collect();
+        let mut group = || {
+            let bits: String = (0..32).map(|_| format!(" b{}", random.u8(..3))).collect();
+            format!(" (concat{bits})")
+        };
+        let word = format!("(concat{})", (0..groups).map(|_| group()).collect::<String>());
+        let (operator, distance) =
+            (random.choice(["bvashr", "bvlshr", "bvshl"]).unwrap(), random.usize(1..8));
+        script += &format!(
+            "(declare-const n (_ BitVec {width}))
+            (assert (bvule (_ bv{distance} {width}) n)) (assert (bvule n (_ bv{distance} {width})))
+            (assert (distinct ({operator} {word} (_ bv{distance} {width})) ({operator} {word} n)))
+            (check-sat)"
+        );
+        assert_eq!(certified(&script, &[]), ["unsat"]);
+    }
+}

@@ -12,13 +12,17 @@ use rustc_hash::FxHashSet;
 const SMALL_IDENTITY: u64 = 1 << 20;
 
 /// `from = to`, which have the very same circuit once `from`, the terms in `also` and all wiring
-/// beneath are blasted.
+/// beneath are blasted. A concatenation that a rewrite has built may be too long to count as
+/// wiring, so `to` and the parts of `from` are opened whatever their length.
 pub(crate) fn by_circuits(proof: &mut Proof, from: Term, to: Term, also: Option<Term>) -> Rewrite {
     proof.rewrite(from, to, move |proof, equation| {
         let mut terms = vec![equation];
         terms.extend([from].into_iter().chain(also).map(Term::positive));
-        terms.retain(|&term| !proof.terms.args(term).is_empty());
-        let mut seen: FxHashSet<Term> = terms.iter().copied().collect();
+        let is_concatenation = |&term: &Term| proof.terms.op(term) == Op::Concat;
+        let parts = if is_concatenation(&from) { proof.terms.args(from) } else { &[] };
+        terms.extend(parts.iter().copied().chain([to]).filter(is_concatenation));
+        let mut seen = FxHashSet::default();
+        terms.retain(|&term| !proof.terms.args(term).is_empty() && seen.insert(term));
         let mut next = 0;
         while let Some(&term) = terms.get(next) {
             let args = proof.terms.args(term).iter().map(|arg| arg.positive());
