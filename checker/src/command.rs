@@ -8,9 +8,10 @@ use probant_format::lrat::{self, Scanner};
 use probant_format::source::{self, Language};
 use std::fmt::Display;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 /// The extension of the certificates in an evidence directory.
 pub const CERTIFICATE_EXTENSION: &str = "cert";
@@ -23,6 +24,26 @@ pub struct Arguments {
     pub problem: PathBuf,
     /// The file's certificate; for DIMACS also an LRAT proof or a solver's output with a model
     pub proof: Option<PathBuf>,
+    /// Accept queries that were answered unknown, if every other answer is certified
+    #[arg(long)]
+    pub allow_unknown: bool,
+    /// Give up, with exit code 1, after this long
+    #[arg(long, value_name = "SECS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let limit = text.parse().ok().and_then(|value| Duration::try_from_secs_f64(value).ok());
+    limit.ok_or("expected a number of seconds, such as 10 or 0.5")
+}
+
+/// `text` on one line, with nothing that moves a terminal's cursor or reorders what it shows. A
+/// name in a problem must not be able to forge a line of a report.
+pub fn escaped(text: impl Display) -> String {
+    let is_hidden =
+        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let escape = |c: char| if is_hidden(c) { c.escape_default().to_string() } else { c.into() };
+    text.to_string().chars().map(escape).collect()
 }
 
 /// Checks a file that is not a certificate against a DIMACS problem.
@@ -62,14 +83,26 @@ pub fn run(arguments: &Arguments) -> u8 {
 
 /// Like [`run`], with another reader of other solvers' proofs.
 pub fn run_with(arguments: &Arguments, foreign: &Foreign) -> u8 {
-    let out = &mut BufWriter::new(io::stdout().lock());
+    arguments.timeout.into_iter().for_each(end_after);
+    let (out, allow_unknown) = (&mut io::stdout(), arguments.allow_unknown);
     let outcome = match (&arguments.proof, &arguments.problem) {
-        (Some(proof), problem) => check_pair(problem, proof, foreign, out),
-        (None, directory) if directory.is_dir() => check_directory(directory, out),
+        (Some(proof), problem) => check_pair(problem, proof, foreign, allow_unknown, out),
+        (None, directory) if directory.is_dir() => check_directory(directory, allow_unknown, out),
         (None, other) => Err(Failure::unreadable(other, "no certificate given, and no directory")),
     };
     let code = exit_code(outcome, out);
     code.max(exit_code(out.flush().map_err(Failure::Report), out))
+}
+
+/// Ends the process once `limit` has passed. The lines that it has printed by then stand.
+fn end_after(limit: Duration) {
+    std::thread::spawn(move || {
+        std::thread::sleep(limit);
+        // The lock is held to the end, so that this line is the last.
+        let out = &mut io::stdout().lock();
+        let failure = Failure::Uncertified("the time limit has passed".into());
+        std::process::exit(exit_code(Err(failure), out).into());
+    });
 }
 
 /// Reports a failure: a verdict on the evidence goes to `out`, any other to standard error.
@@ -77,14 +110,18 @@ fn exit_code(outcome: Result<(), Failure>, out: &mut dyn Write) -> u8 {
     let Err(failure) = outcome else { return 0 };
     // If even the report fails, the exit code still tells.
     let _ = match failure.exit_code() {
-        1 => writeln!(out, "{failure}"),
-        _ => out.flush().and(writeln!(io::stderr(), "{failure}")),
+        1 => writeln!(out, "{}", escaped(&failure)),
+        _ => out.flush().and(writeln!(io::stderr(), "{}", escaped(&failure))),
     };
     failure.exit_code()
 }
 
 /// Checks each `NAME.smt2` or `NAME.cnf` in `directory` against `NAME.cert`.
-fn check_directory(directory: &Path, out: &mut dyn Write) -> Result<(), Failure> {
+fn check_directory(
+    directory: &Path,
+    allow_unknown: bool,
+    out: &mut dyn Write,
+) -> Result<(), Failure> {
     let listing = directory.read_dir().and_then(|all| all.map(|one| Ok(one?.path())).collect());
     let mut paths: Vec<PathBuf> = listing.map_err(|cause| Failure::unreadable(directory, cause))?;
     paths.sort();
@@ -97,11 +134,12 @@ fn check_directory(directory: &Path, out: &mut dyn Write) -> Result<(), Failure>
         if !is_orphan && !PROBLEM_EXTENSIONS.contains(&extension) {
             continue;
         }
-        writeln!(out, "{}:", path.display())?;
+        writeln!(out, "{}:", escaped(path.display()))?;
         let outcome = if is_orphan || !is_listed(CERTIFICATE_EXTENSION) {
             Err(Failure::Uncertified("a problem and a certificate must come as a pair".into()))
         } else {
-            check_files(path, &path.with_extension(CERTIFICATE_EXTENSION), out)
+            let proof = path.with_extension(CERTIFICATE_EXTENSION);
+            check_pair(path, &proof, &foreign::check, allow_unknown, out)
         };
         codes.push(exit_code(outcome, out));
     }
@@ -109,6 +147,9 @@ fn check_directory(directory: &Path, out: &mut dyn Write) -> Result<(), Failure>
     let summary = format!("{failed} of {} runs", codes.len());
     match codes.iter().max() {
         None => Err(Failure::unreadable(directory, "the directory holds no evidence")),
+        Some(0) if allow_unknown => {
+            Ok(writeln!(out, "all answers of {} runs certified", codes.len())?)
+        }
         Some(0) => Ok(writeln!(out, "all {} runs certified", codes.len())?),
         Some(1) => Err(Failure::Uncertified(summary)),
         Some(_) => Err(Failure::unreadable(directory, summary + " failed")),
@@ -117,13 +158,14 @@ fn check_directory(directory: &Path, out: &mut dyn Write) -> Result<(), Failure>
 
 /// Checks one proof against one problem, and writes a line per verdict to `out`.
 pub fn check_files(problem: &Path, proof: &Path, out: &mut dyn Write) -> Result<(), Failure> {
-    check_pair(problem, proof, &foreign::check, out)
+    check_pair(problem, proof, &foreign::check, false, out)
 }
 
 fn check_pair(
     problem: &Path,
     proof: &Path,
     foreign: &Foreign,
+    allow_unknown: bool,
     out: &mut dyn Write,
 ) -> Result<(), Failure> {
     let text = source::read(problem).map_err(|cause| Failure::unreadable(problem, cause))?;
@@ -151,11 +193,11 @@ fn check_pair(
     checker.read_ahead();
     checker.first_error().map_or(Ok(()), |error| warn(problem, error))?;
     checker.finish()?;
-    report.close()
+    report.close(allow_unknown)
 }
 
 fn warn(problem: &Path, warning: impl Display) -> io::Result<()> {
-    writeln!(io::stderr(), "warning: {}: {warning}", problem.display())
+    writeln!(io::stderr(), "warning: {}: {}", escaped(problem.display()), escaped(warning))
 }
 
 fn check_foreign(
@@ -165,6 +207,7 @@ fn check_foreign(
     foreign: &Foreign,
 ) -> Result<Vec<Certified>, Failure> {
     let mut scanner = Scanner::new(input).map_err(|cause| Failure::unreadable(path, cause))?;
+    scanner.allow_for(cnf.clause_count() + cnf.literal_count());
     foreign(Arc::new(cnf), &mut scanner).map_err(|cause| match cause {
         foreign::Error::Read(lrat::Error::Io(_)) => Failure::unreadable(path, cause),
         foreign::Error::NoEmptyClause | foreign::Error::Elaboration(_) => {
@@ -206,20 +249,18 @@ impl Report<'_> {
     fn line(&mut self, verdict: Option<Certified>) -> io::Result<()> {
         self.queries += 1;
         self.unknown += u64::from(verdict.is_none());
-        write!(self.out, "query {}: ", self.queries)?;
-        match verdict.map(|certified| certified.answer()) {
-            None => writeln!(self.out, "unknown, not certified"),
-            Some(Answer::Unsat) if self.is_dimacs && self.queries > 1 => {
-                writeln!(self.out, "no further model, certified")
-            }
-            Some(answer) => writeln!(self.out, "{answer}, certified"),
-        }
+        let words = match verdict.map(|certified| certified.answer()) {
+            None => "unknown, not",
+            Some(Answer::Unsat) if self.is_dimacs && self.queries > 1 => "no further model,",
+            Some(answer) => &format!("{answer},"),
+        };
+        writeln!(self.out, "query {}: {words} certified", self.queries)
     }
 
-    fn close(self) -> Result<(), Failure> {
+    fn close(self, allow_unknown: bool) -> Result<(), Failure> {
         match (self.unknown, self.queries) {
             (0, 0) => Ok(writeln!(self.out, "the problem has no query")?),
-            (0, _) => Ok(()),
+            (unknown, _) if unknown == 0 || allow_unknown => Ok(()),
             (unknown, all) => Err(Failure::Uncertified(format!("{unknown} of {all} queries"))),
         }
     }

@@ -15,7 +15,7 @@ struct CommandLine {
 }
 
 const EXIT_CODES: &str = "Exit codes:
-  0  every query is certified
+  0  every query is certified, or with --allow-unknown every answer
   1  the certificate is refused, incomplete or for another problem
   2  the input could not be read";
 

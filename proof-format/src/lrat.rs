@@ -14,6 +14,9 @@ const LOOKAHEAD: usize = 32;
 /// The most digits in a number, so that none overflows.
 const MAX_DIGITS: usize = 18;
 const MAX_BINARY_BYTES: usize = 9;
+/// A step may have this many literals or hints, and one more for each clause before it and each
+/// literal of the problem. A compressed file of a few bytes can hold a step without end.
+const SPARE_LENGTH: usize = 1 << 22;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -25,6 +28,8 @@ pub enum Error {
     CutOff,
     #[error("a variable may be at most {MAX_VARIABLE}")]
     Variable,
+    #[error("the step is too long")]
+    TooLong,
 }
 
 /// One step. Clauses go by their numbers, those of the problem counting from 1.
@@ -46,6 +51,8 @@ pub struct Scanner {
     passed: usize,
     line: usize,
     line_start: usize,
+    /// The most numbers in one list.
+    longest: usize,
 }
 
 impl Scanner {
@@ -61,8 +68,13 @@ impl Scanner {
         if !is_binary {
             input = Box::new(source::decode(input)?);
         }
-        let buffer = Vec::with_capacity(BUFFER);
-        Ok(Scanner { input, is_binary, buffer, at: 0, passed: 0, line: 1, line_start: 0 })
+        let (buffer, longest) = (Vec::with_capacity(BUFFER), SPARE_LENGTH);
+        Ok(Scanner { input, is_binary, buffer, at: 0, passed: 0, line: 1, line_start: 0, longest })
+    }
+
+    /// Allows for steps that cite or delete so many more clauses.
+    pub fn allow_for(&mut self, clauses: usize) {
+        self.longest = self.longest.saturating_add(clauses);
     }
 
     pub fn is_binary(&self) -> bool {
@@ -91,11 +103,13 @@ impl Scanner {
         };
         if line.id.is_some() {
             self.literals(&mut line.clause)?;
+            self.allow_for(1);
         }
         line.cited.clear();
         loop {
             match self.number()? {
                 0 => return Ok(true),
+                _ if line.cited.len() == self.longest => return Err(Error::TooLong),
                 number => line.cited.push(number),
             }
         }
@@ -117,6 +131,9 @@ impl Scanner {
     pub fn literals(&mut self, literals: &mut Vec<Term>) -> Result<(), Error> {
         literals.clear();
         while let Some(literal) = self.literal()? {
+            if literals.len() == self.longest {
+                return Err(Error::TooLong);
+            }
             literals.push(literal);
         }
         Ok(())

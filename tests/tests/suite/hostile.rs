@@ -200,3 +200,17 @@ fn many_models_that_leave_most_variables_out() {
     let models: String = (1..40).map(|variable| format!("v {variable} 0\n")).collect();
     file_is_refused("p cnf 67108864 0\n", "memory", models.as_bytes());
 }
+
+/// Members of a gzip file are read one after another, so a small one can be repeated.
+#[test]
+fn a_compressed_step_without_end() {
+    let packed = |text: &str| {
+        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
+        std::io::Write::write_all(&mut encoder, text.as_bytes()).unwrap();
+        encoder.finish().unwrap()
+    };
+    for (start, repeated) in [("2 1 0", " 1"), ("2 1 0", " -1"), ("2", " 1"), ("2 d", " 1")] {
+        let file = [packed(start), packed(&repeated.repeat(1 << 20)).repeat(30)].concat();
+        file_is_refused("p cnf 1 1\n1 0\n", "the step is too long", &file);
+    }
+}
