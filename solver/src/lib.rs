@@ -42,9 +42,11 @@ mod session;
 pub use api::{Config, Error, Interrupter, Method, Outcome, Solver, Sort, Term, Value};
 pub use probant_check::{Answer, Certified};
 
-/// The version that clients are told. Some refuse a solver below a certain version of Z3.
-fn reported_version() -> String {
-    let is_numeric = |text: &String| text.split('.').all(|part| part.parse::<u32>().is_ok());
-    let chosen = std::env::var("PROBANT_REPORT_VERSION").ok().filter(is_numeric);
-    chosen.unwrap_or_else(|| env!("CARGO_PKG_VERSION").into())
+/// The version that the user wants clients to be told. Some insist on one version of Z3.
+fn chosen_version() -> Option<String> {
+    std::env::var("PROBANT_REPORT_VERSION").ok().filter(|text| is_version(text))
+}
+
+fn is_version(text: &str) -> bool {
+    text.split('.').all(|part| part.parse::<u32>().is_ok())
 }

@@ -139,6 +139,7 @@ impl Solver {
         let mut settings = Settings::default();
         (settings.seed, settings.minimal_cores) = (config.seed, config.minimal_cores);
         settings.produce_cores = true;
+        settings.version = crate::chosen_version();
         let session = Session::new(options, saving).expect("no file is opened");
         Solver {
             interpreter: Interpreter::new(session, settings),
@@ -246,17 +247,18 @@ impl Solver {
 
     /// After `sat`, the value of `term` in the model that was checked.
     pub fn value(&mut self, term: &Term) -> Result<Value, Error> {
-        let session = &mut self.interpreter.session;
-        let term = session.term(term.to_smtlib()?.as_bytes());
+        let term = self.interpreter.session.term(term.to_smtlib()?.as_bytes());
         let term = term.map_err(|fault| Error::Input(fault.to_string()))?;
+        self.refuse_candidate()?;
+        let session = &mut self.interpreter.session;
         let value = session.value(term).map_err(Error::Unavailable)?;
         Ok(Value::new(session.printer(), value))
     }
 
     /// After `sat`, the whole model as SMT-LIB definitions.
     pub fn model(&mut self) -> Result<String, Error> {
-        let mut text = Vec::new();
-        self.interpreter.session.print_model(&mut text).map_err(Error::Unavailable)?;
+        self.refuse_candidate()?;
+        let text = self.interpreter.model().map_err(Error::Unavailable)?;
         Ok(String::from_utf8_lossy(&text).into_owned())
     }
 
@@ -330,6 +332,16 @@ impl Solver {
         match self.outcome() {
             Outcome::Unknown(why) if self.interpreter.session.refused => Some(Error::Refused(why)),
             _ => None,
+        }
+    }
+
+    /// Typed values come from checked models only.
+    fn refuse_candidate(&self) -> Result<(), Error> {
+        match self.interpreter.session.outcome {
+            Some(session::Outcome::Unknown(_)) => Err(Error::Unavailable(
+                "model is not available: the last answer was unknown".into(),
+            )),
+            _ => Ok(()),
         }
     }
 

@@ -3,6 +3,7 @@
 use crate::Method;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueHint};
+use probant_check::command::seconds;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -116,6 +117,12 @@ pub struct Solve {
     /// Answer unknown to a query that has taken this long
     #[arg(long, value_name = "SECS", value_parser = seconds)]
     pub query_timeout: Option<Duration>,
+    /// Answer unknown to a query that has done this much work, in units like Z3's; 0 is no limit
+    #[arg(long, value_name = "N")]
+    pub rlimit: Option<u64>,
+    /// Answer unknown to a query during which this many megabytes are in use; 0 is no limit
+    #[arg(long, value_name = "MB")]
+    pub memory: Option<u64>,
     /// Seed the random choices of the search
     #[arg(long, value_name = "N", default_value_t)]
     pub seed: u64,
@@ -173,9 +180,4 @@ fn method() -> impl TypedValueParser<Value = Method> {
     PossibleValuesParser::new(METHODS.map(|(name, _)| name)).map(|chosen| {
         METHODS.iter().find(|(name, _)| *name == chosen).map_or(Method::Auto, |&(_, method)| method)
     })
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let limit = text.parse().ok().and_then(|value| Duration::try_from_secs_f64(value).ok());
-    limit.ok_or("expected a number of seconds, such as 10 or 0.5")
 }

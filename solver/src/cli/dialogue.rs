@@ -35,7 +35,8 @@ pub struct Dialogue {
 }
 
 impl Dialogue {
-    pub fn new(interpreter: Interpreter, stop: Stop, stands_in: bool, stats: bool) -> Dialogue {
+    pub fn new(interpreter: Interpreter, stop: Stop, stats: bool) -> Dialogue {
+        let stands_in = interpreter.settings.dialect.is_some();
         let watched = io::stderr().is_terminal();
         let progress = watched.then(Progress::start);
         let (late_failures, explains, misses_query) = (mpsc::channel(), watched, false);
@@ -166,7 +167,7 @@ impl Dialogue {
     }
 
     fn note_statistics(&self) {
-        note(&self.interpreter.statistics(Some(self.started.elapsed())));
+        self.interpreter.statistics(Some(self.started.elapsed())).lines().for_each(note);
     }
 
     /// Prints the replies so far, or queues them behind an answer that is still being checked.

@@ -2,6 +2,7 @@
 
 use super::dialect::NAMES;
 use super::{Failure, print};
+use probant_check::command::escaped;
 use std::env::consts::EXE_SUFFIX;
 use std::path::Path;
 
@@ -25,7 +26,9 @@ pub fn run(directory: &Path) -> Result<u8, Failure> {
         if !is_ours(link) {
             make_link(&program, link).map_err(|cause| Failure::at(link, cause))?;
         }
-        print(format!("{} -> {}\n", link.display(), program.display()).as_bytes())?;
+        print(
+            format!("{} -> {}\n", escaped(link.display()), escaped(program.display())).as_bytes(),
+        )?;
     }
     Ok(0)
 }

@@ -9,9 +9,10 @@ mod manual;
 mod solve;
 mod terminal;
 
+use crate::interpreter::Dialect;
 use arguments::{Action, Arguments, Solve};
 use clap::{CommandFactory, Parser};
-use dialect::Dialect;
+use probant_check::command::escaped;
 use probant_cnf::Deletions;
 use solve::Job;
 use std::ffi::OsString;
@@ -59,8 +60,10 @@ pub fn main() -> ExitCode {
 }
 
 pub(crate) fn run(words: &[OsString]) -> Result<u8, Failure> {
-    if let Some(dialect) = words.first().and_then(|program| Dialect::of(Path::new(program))) {
-        return dialect.run(&words[1..]);
+    if let Some((dialect, version)) =
+        words.first().and_then(|program| Dialect::of(Path::new(program)))
+    {
+        return dialect.run(version, &words[1..]);
     }
     // Most runs take a few milliseconds, and `probant NAME.EXT` needs no parser built for it.
     if let [_, file] = words
@@ -119,7 +122,7 @@ fn print(text: &[u8]) -> Result<u8, Failure> {
     out.write_all(text).and(out.flush()).map(|()| 0).map_err(Failure::output)
 }
 
-/// Writes a line to standard error. If that fails there is nobody left to tell.
+/// Writes one line to standard error. If that fails there is nobody left to tell.
 fn note(line: &str) {
-    let _ = writeln!(io::stderr(), "{line}");
+    let _ = writeln!(io::stderr(), "{}", escaped(line));
 }

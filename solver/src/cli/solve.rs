@@ -3,7 +3,7 @@
 use super::arguments::Solve;
 use super::dialogue::Dialogue;
 use super::{Failure, note, terminal};
-use crate::interpreter::{Interpreter, Settings};
+use crate::interpreter::{Interpreter, Objectives, Settings, memory_limit, within_resources};
 use crate::session::Session;
 use probant_base::{Options, Stop};
 use probant_format::certificate::MAGIC;
@@ -15,11 +15,14 @@ use std::path::{Path, PathBuf};
 /// How much of a stream is asked for at a time.
 pub const PIECE_BYTES: usize = 64 << 10;
 
+/// What `-` stands for as the name of an output.
+const STANDARD_OUTPUT: &str = "/dev/stdout";
+
 pub struct Job {
     pub arguments: Solve,
     pub settings: Settings,
-    /// Probant stands in for another solver, so a tool reads both output streams.
-    pub stands_in: bool,
+    /// The limit on the work of the whole run, in Z3's units.
+    pub run_resources: Option<u64>,
 }
 
 /// The text that has arrived, and the stream that may bring more.
@@ -50,21 +53,35 @@ impl Input {
 
 impl Job {
     pub fn new(arguments: Solve) -> Job {
-        Job { arguments, settings: Settings::default(), stands_in: false }
+        let mut settings = Settings::default();
+        settings.version = crate::chosen_version();
+        Job { arguments, settings, run_resources: None }
+    }
+
+    /// Whether Probant stands in for another solver, so that a tool reads both output streams.
+    fn stands_in(&self) -> bool {
+        self.settings.dialect.is_some()
     }
 
     pub fn run(mut self) -> Result<u8, Failure> {
-        let stop = Stop::default();
+        let stop = within_resources(&Stop::default(), self.run_resources);
         let stop = self.arguments.timeout.map(|limit| stop.within(limit)).unwrap_or(stop);
         self.arguments.file.take_if(|file| file.as_os_str() == "-");
         if self.arguments.evidence.is_none() {
             let directory = std::env::var_os("PROBANT_EVIDENCE").filter(|name| !name.is_empty());
             self.arguments.evidence = directory.map(PathBuf::from);
         }
+        let Solve { result, certificate, drat, lrat, .. } = &mut self.arguments;
+        for output in [result, certificate, drat, lrat].into_iter().flatten() {
+            if output.as_os_str() == "-" {
+                *output = STANDARD_OUTPUT.into();
+            }
+        }
+        self.settle_settings();
         self.guard_outputs()?;
         let file = self.arguments.file.as_deref();
         if file.is_none()
-            && !self.stands_in
+            && !self.stands_in()
             && io::stdin().is_terminal()
             && io::stderr().is_terminal()
         {
@@ -76,11 +93,21 @@ impl Job {
         }
         match Language::of(&input.text) {
             Some(Language::Dimacs) => self.dimacs(input, stop),
-            None if file.is_some() && !self.stands_in => {
+            None if file.is_some() && !self.stands_in() => {
                 Err(Failure::at(self.name(), "the file is empty; is it cut off?"))
             }
             _ => self.script(input, stop),
         }
+    }
+
+    /// Moves the flags that a script can change to the settings, where Z3's parameters are too.
+    fn settle_settings(&mut self) {
+        let (settings, arguments) = (&mut self.settings, &self.arguments);
+        settings.seed = settings.seed.max(arguments.seed);
+        settings.minimal_cores |= arguments.minimal_cores;
+        settings.time_limit = settings.time_limit.or(arguments.query_timeout);
+        settings.resource_limit = settings.resource_limit.or(arguments.rlimit.filter(|&n| n > 0));
+        settings.megabytes = settings.megabytes.or(arguments.memory.filter(|&n| n > 0));
     }
 
     fn name(&self) -> &Path {
@@ -88,7 +115,9 @@ impl Job {
     }
 
     fn options(&self) -> Options {
-        let Solve { seed, method, max_flips, max_tries, .. } = self.arguments;
+        let (Solve { method, max_flips, max_tries, .. }, seed) =
+            (&self.arguments, self.settings.seed);
+        let (max_flips, max_tries) = (*max_flips, *max_tries);
         Options { seed, method: method.internal(), max_flips, max_tries, ..Options::default() }
     }
 
@@ -116,9 +145,11 @@ impl Job {
         let (name, options, arguments) =
             (self.name().display().to_string(), self.options(), self.arguments);
         terminal::catch_interrupt(&stop);
+        let mut stop = within_resources(&stop, self.settings.resource_limit);
+        stop.memory = memory_limit(self.settings.megabytes);
         let request = probant_cnf::Request {
             options,
-            stop: arguments.query_timeout.map(|limit| stop.within(limit)).unwrap_or(stop),
+            stop: self.settings.time_limit.map(|limit| stop.within(limit)).unwrap_or(stop),
             skip_check: arguments.no_check,
             certificate: arguments.certificate,
             evidence: arguments.evidence,
@@ -152,10 +183,8 @@ impl Job {
         if let Some((what, _)) = for_dimacs.iter().find(|(_, given)| *given) {
             return Err(Failure::usage(format!("{what} is for DIMACS, and the input is SMT-LIB")));
         }
-        let mut settings = self.settings;
-        settings.seed = arguments.seed;
-        settings.minimal_cores |= arguments.minimal_cores;
-        settings.time_limit = settings.time_limit.or(arguments.query_timeout);
+        let settings = self.settings;
+        let objectives = settings.dialect.map(|_| Objectives::new(arguments.evidence.clone()));
         let saving = probant_certify::Settings {
             skip_check: arguments.no_check,
             certificate: arguments.certificate,
@@ -164,8 +193,9 @@ impl Job {
         };
         let session = Session::new(options, saving).map_err(Failure::new)?;
         let mut interpreter = Interpreter::new(session, settings);
+        interpreter.objectives = objectives;
         interpreter.file_name = arguments.file.map(|file| file.display().to_string());
-        Dialogue::new(interpreter, stop, self.stands_in, arguments.stats).run(input)
+        Dialogue::new(interpreter, stop, arguments.stats).run(input)
     }
 }
 

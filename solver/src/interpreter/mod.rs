@@ -3,19 +3,26 @@
 //! Invariant: each command gets exactly one reply, which is empty for a plain success unless
 //! `:print-success` is on. A client that counts replies never loses step.
 
+mod dialect;
+mod models;
+mod objectives;
 mod options;
 mod requests;
+mod settings;
 mod text;
 mod tuning;
 
-pub use options::Settings;
+pub use dialect::Dialect;
+pub use objectives::Objectives;
+pub use settings::{Settings, memory_limit, within_resources};
 
-use crate::session::{Outcome, Session};
-use probant_base::{Stop, print};
+use crate::session::{Outcome, Session, Wanted};
+use probant_base::{Reason, Stop};
 use probant_certify::SaveError;
 use probant_format::smtlib::{self, Command, Fault, Lexer};
 
-/// Commands of other solvers that have no bearing on satisfiability.
+/// Commands of other solvers that have no bearing on satisfiability. A stand-in carries out those
+/// about objectives.
 const FOREIGN_COMMANDS: [&[u8]; 6] =
     [b"minimize", b"maximize", b"get-objectives", b"simplify", b"display", b"help"];
 
@@ -57,12 +64,19 @@ pub struct Interpreter {
     /// The file that error replies name.
     pub file_name: Option<String>,
     pub settings: Settings,
+    /// `None` under Probant's own name, where objectives are unsupported.
+    pub objectives: Option<Objectives>,
     /// What `reset` goes back to.
     initial: Settings,
     /// The serial and text of each assertion, under `:produce-assertions`. Some may be popped.
     assertion_texts: Vec<(u64, Box<[u8]>)>,
     /// The latest query as written, if it has assumptions.
     query_text: Vec<u8>,
+    /// The ticks that queries have spent since the last `reset`.
+    work: u64,
+    global_declarations: bool,
+    /// Whether an assertion with labels has been left out since the last `reset`.
+    has_unread_labels: bool,
 }
 
 impl Interpreter {
@@ -76,12 +90,18 @@ impl Interpreter {
             settings,
             assertion_texts: Vec::new(),
             query_text: Vec::new(),
+            objectives: None,
+            work: 0,
+            global_declarations: false,
+            has_unread_labels: false,
         }
     }
 
     /// Carries out the next command. `None` means that it needs more text, or that the text ended.
     pub fn step(&mut self) -> Option<Event> {
-        match self.session.read()? {
+        let command = self.session.read()?;
+        self.follow(&command);
+        match command {
             Ok(Command::CheckSat) => return Some(Event::Query),
             Ok(Command::Exit) => {
                 self.reply(None);
@@ -94,12 +114,24 @@ impl Interpreter {
             Ok(Command::Assert | Command::Declare | Command::Scope) => self.reply(None),
             Ok(Command::Reset) => {
                 self.reply(None);
-                self.restore_settings();
+                self.reset();
             }
             Ok(Command::Other) => self.other(),
             Err(error) => self.refuse(error),
         }
         Some(Event::Replied)
+    }
+
+    /// Keeps what a stand-in must know of the command that has just been read.
+    fn follow(&mut self, command: &Result<Command, smtlib::Error>) {
+        let (Some(objectives), script) = (&mut self.objectives, &self.session.script) else {
+            return;
+        };
+        if let Ok(command) = command {
+            objectives.follow(*command, script, self.global_declarations);
+        }
+        let is_unread = script.assertions().last().is_some_and(|last| last.term.is_none());
+        self.has_unread_labels |= is_unread && script.text().windows(7).any(|it| it == b":lblneg");
     }
 
     /// Answers the query that [`Interpreter::step`] has announced.
@@ -117,8 +149,23 @@ impl Interpreter {
         self.session.cores = self.settings.cores();
         self.session.options.seed = self.settings.seed;
         self.settings.tuning.apply(&mut self.session.options);
-        let limited = self.settings.time_limit.map(|limit| stop.within(limit));
-        self.session.conclude(limited.as_ref().unwrap_or(stop));
+        let (stop, before) = (&self.settings.limit(stop), stop.spent());
+        self.session.wanted = self.wanted(stop);
+        self.session.conclude(stop);
+        self.work += stop.spent() - before;
+    }
+
+    fn wanted(&self, stop: &Stop) -> Wanted {
+        let Some(objectives) = self.objectives.as_ref().filter(|it| it.terms().next().is_some())
+        else {
+            return Wanted::Any;
+        };
+        match (self.settings.written("opt.priority"), self.assumptions()) {
+            (None | Some(b"lex"), Ok(assumed)) => {
+                objectives.optimum(&assumed, &self.session.options, stop)
+            }
+            _ => Wanted::Nothing("objectives are optimised in lexicographic order only".into()),
+        }
     }
 
     /// Whether the reply to the solved query is the checker's word and nothing else, so that the
@@ -130,23 +177,48 @@ impl Interpreter {
     /// The second half of [`Interpreter::answer`].
     pub fn reply_answer(&mut self) -> Result<(), SaveError> {
         self.session.settle()?;
+        if let Some(reason) = self.misleading_unknown() {
+            self.reply_error(&format!("unknown, and no failing assertion can be named: {reason}"));
+            return Ok(());
+        }
         let answer = match self.session.outcome {
             Some(Outcome::Sat(_)) => "sat",
             Some(Outcome::Unsat { .. }) => "unsat",
             _ => "unknown",
         };
         self.reply(Some(answer.into()));
-        let mut model = Vec::new();
-        if self.settings.dump_models && self.session.print_model(&mut model).is_ok() {
+        if self.settings.dump_models
+            && answer == "sat"
+            && let Ok(model) = self.model()
+        {
             self.reply(Some(model));
         }
         Ok(())
     }
 
+    /// The reason for an `unknown` that must not be replied. To a Boogie that uses labels, an
+    /// `unknown` that is neither a limit nor comes with the label of an assertion is "0 errors",
+    /// while an error in its place is an inconclusive procedure.
+    fn misleading_unknown(&mut self) -> Option<Reason> {
+        let Some(Outcome::Unknown(reason @ (Reason::Quantifiers(_) | Reason::Incomplete(_)))) =
+            &self.session.outcome
+        else {
+            return None;
+        };
+        let is_failure = |mark: &smtlib::Mark| !mark.positive;
+        let has_labels =
+            self.has_unread_labels || self.session.script.marks().iter().any(is_failure);
+        if !self.settings.is_z3() || !has_labels {
+            return None;
+        }
+        let (reason, positions) = (reason.clone(), self.session.labels().unwrap_or_default());
+        let marks = self.session.script.marks();
+        (!positions.into_iter().any(|position| is_failure(&marks[position]))).then_some(reason)
+    }
+
     /// Replies an error that has no place in the text.
     pub fn reply_error(&mut self, message: &str) {
-        let line = print::string(&message.replace(char::is_control, " "));
-        self.reply(Some(format!("(error {line})").into()));
+        self.reply(Some(format!("(error {})", text::line(message)).into()));
     }
 
     fn reply(&mut self, reply: Reply) {
@@ -162,7 +234,8 @@ impl Interpreter {
     }
 
     fn refuse(&mut self, error: smtlib::Error) {
-        match &self.file_name {
+        // Clients' patterns for another solver's errors end at the first parenthesis.
+        match self.file_name.as_ref().filter(|_| self.settings.dialect.is_none()) {
             Some(name) => self.reply_error(&format!("{error} (in {name})")),
             None => self.reply_error(&error.to_string()),
         }
@@ -183,7 +256,7 @@ impl Interpreter {
     fn dispatch(&mut self, lexer: &mut Lexer<'_>) -> Result<Reply, Complaint> {
         lexer.open()?;
         let name = lexer.symbol()?;
-        if name.starts_with(b"get-") || name == b"eval" {
+        if name.starts_with(b"get-") || name == b"eval" || name == b"labels" {
             self.session.settle().map_err(|error| error.to_string())?;
         }
         let reply = match name {
@@ -193,18 +266,30 @@ impl Interpreter {
             b"get-info" => self.get_info(lexer)?,
             b"get-value" => self.get_value(lexer)?,
             b"eval" => self.eval(lexer)?,
-            b"get-model" => self.get_model()?,
+            b"get-model" => self.model()?,
+            b"labels" => self.labels()?,
             b"get-assignment" => self.get_assignment()?,
             b"get-assertions" => self.get_assertions()?,
             b"get-unsat-core" => self.get_unsat_core()?,
             b"get-unsat-assumptions" => self.get_unsat_assumptions()?,
             b"get-proof" => self.get_proof()?,
             b"echo" => self.echo(lexer)?,
+            b"minimize" | b"maximize" if self.objectives.is_some() => {
+                return self.add_objective(lexer, name == b"maximize");
+            }
+            b"get-objectives" if self.objectives.is_some() => self.get_objectives()?,
             name if FOREIGN_COMMANDS.contains(&name) => return Ok(Some(b"unsupported".to_vec())),
             name => return Err(Fault::about(name, "is not a supported command").into()),
         };
         lexer.close()?;
         Ok(Some(reply))
+    }
+
+    /// An objective that cannot be read is kept too, so that no `sat` passes for its optimum.
+    fn add_objective(&mut self, lexer: &mut Lexer<'_>, maximize: bool) -> Result<Reply, Complaint> {
+        let (text, depth) = (text::expression(lexer)?, self.session.script.depth());
+        self.objectives.iter_mut().for_each(|objectives| objectives.add(&text, maximize, depth));
+        Ok(self.session.term(&text).map(|_| None)?)
     }
 
     fn keep_assertion_text(&mut self) {

@@ -1,9 +1,9 @@
 //! The commands that ask about the assertions or the latest answer.
 
-use super::text::{expression, expressions, list};
+use super::models::Writer;
+use super::text::{expression, expressions, list, symbol};
 use super::{Complaint, Interpreter};
 use crate::session::{Cores, Outcome};
-use probant_base::print;
 use probant_format::smtlib::{Fault, Lexer, Meaning, Token};
 use probant_format::{Sort, Term};
 
@@ -13,28 +13,28 @@ fn needs_option(option: &str) -> Complaint {
     Complaint(format!("this needs (set-option {option} true) earlier in the script"))
 }
 
-fn symbol(name: &[u8]) -> Vec<u8> {
-    let mut text = Vec::new();
-    print::symbol(&mut text, name);
-    text
-}
-
 impl Interpreter {
     pub(super) fn echo(&self, lexer: &mut Lexer<'_>) -> Text {
         let Token::String(literal) = lexer.token()? else {
             return Err(Fault::expected("a string").into());
         };
-        if !self.settings.z3_replies {
+        if !self.settings.is_z3() || self.settings.compliant {
             return Ok(literal.to_vec());
         }
         let content = String::from_utf8_lossy(&literal[1..literal.len() - 1]);
         Ok(content.replace("\"\"", "\"").into())
     }
 
-    pub(super) fn get_model(&mut self) -> Text {
-        let mut text = Vec::new();
-        self.session.print_model(&mut text)?;
-        Ok(text)
+    fn writer(&self) -> Writer<'_> {
+        Writer { printer: self.session.printer(), style: self.settings.style, out: Vec::new() }
+    }
+
+    /// Only Z3 lists what divisions by zero return, under names that no script has declared.
+    pub fn model(&mut self) -> Result<Vec<u8>, String> {
+        let definitions = self.session.definitions(|_| true, self.settings.is_z3())?;
+        let mut writer = self.writer();
+        writer.model(&definitions);
+        Ok(writer.out)
     }
 
     pub(super) fn get_value(&mut self, lexer: &mut Lexer<'_>) -> Text {
@@ -42,20 +42,56 @@ impl Interpreter {
         lexer.open()?;
         let mut pairs = Vec::new();
         for text in expressions(lexer)? {
-            let term = self.session.term(&text)?;
-            pairs.push(list([text, self.value_text(term)?]));
+            let value = self.value_of(&text)?;
+            pairs.push(list([text, value]));
         }
         Ok(list(pairs))
     }
 
-    /// Z3's command for one value. Its attributes ask for what Probant does anyway.
+    /// The value of a term, or of a function that is named alone.
+    fn value_of(&mut self, text: &[u8]) -> Text {
+        let fault = match self.session.term(text) {
+            Ok(term) => return self.value_text(term),
+            Err(fault) => fault,
+        };
+        let name = Lexer::new(text).symbol().map_err(|_| fault.clone())?;
+        let [function] = &self.session.definitions(|own| own == name, false)?[..] else {
+            return Err(fault.into());
+        };
+        let mut writer = self.writer();
+        writer.lambda(function);
+        Ok(writer.out)
+    }
+
+    /// Z3's command for one value. Unless `:completion` is asked for, a proposition that a candidate
+    /// leaves open is its own value: F* takes each `false` for an assertion that fails.
     pub(super) fn eval(&mut self, lexer: &mut Lexer<'_>) -> Text {
         self.session.require_model()?;
-        let term = self.session.term(&expression(lexer)?)?;
+        let (text, mut attributes) = (expression(lexer)?, Vec::new());
         while lexer.peek() != Some(b')') {
-            lexer.skip()?;
+            attributes.push(expression(lexer)?);
         }
-        self.value_text(term)
+        let completes = attributes.windows(2).any(|pair| pair == [&b":completion"[..], b"true"]);
+        match self.session.term(&text) {
+            Ok(term) if !completes && self.session.leaves_open(term) => Ok(text),
+            _ => self.value_of(&text),
+        }
+    }
+
+    pub(super) fn labels(&mut self) -> Text {
+        let positions = self.session.labels()?;
+        let names = positions.into_iter().map(|at| symbol(&self.session.script.marks()[at].name));
+        Ok(list([b"labels".to_vec()].into_iter().chain(names)))
+    }
+
+    pub(super) fn get_objectives(&mut self) -> Text {
+        let objectives = self.objectives.iter().flat_map(|objectives| objectives.terms());
+        let mut items = vec![b"objectives".to_vec()];
+        for term in objectives.map(Vec::from).collect::<Vec<_>>() {
+            let value = self.value_of(&term)?;
+            items.push(list([term, value]));
+        }
+        Ok(list(items))
     }
 
     pub(super) fn get_assignment(&mut self) -> Text {
@@ -67,16 +103,17 @@ impl Interpreter {
         });
         let mut pairs = Vec::new();
         for (name, term) in labels.collect::<Vec<_>>() {
-            pairs.push(list([name, self.value_text(term)?]));
+            // A candidate need not tell the value of a quantifier.
+            pairs.extend(self.value_text(term).ok().map(|value| list([name, value])));
         }
         Ok(list(pairs))
     }
 
     fn value_text(&mut self, term: Term) -> Text {
         let value = self.session.value(term)?;
-        let mut text = Vec::new();
-        self.session.printer().term(&mut text, value);
-        Ok(text)
+        let mut writer = self.writer();
+        writer.value(value);
+        Ok(writer.out)
     }
 
     pub(super) fn get_assertions(&self) -> Text {
@@ -92,7 +129,12 @@ impl Interpreter {
     fn refutation(&self) -> Result<(&[u32], Cores), Complaint> {
         match &self.session.outcome {
             Some(Outcome::Unsat { core, cores }) => Ok((core, *cores)),
-            _ => Err(Complaint("the current assertions have not been found unsat".into())),
+            _ => {
+                // Boogie asks for a core whatever the answer, and passes over these words.
+                let opening =
+                    if self.settings.is_z3() { "unsat core is not available: " } else { "" };
+                Err(Complaint(format!("{opening}the current assertions have not been found unsat")))
+            }
         }
     }
 
@@ -112,7 +154,8 @@ impl Interpreter {
         positions.filter(|&position| position < script.assumptions().len())
     }
 
-    fn assumption_texts(&self) -> Result<Vec<Vec<u8>>, Complaint> {
+    /// The assumptions of the latest query, as written.
+    pub(super) fn assumptions(&self) -> Result<Vec<Vec<u8>>, Fault> {
         if self.query_text.is_empty() {
             return Ok(Vec::new());
         }
@@ -120,7 +163,11 @@ impl Interpreter {
         if lexer.open().and(lexer.symbol())? == b"check-sat-assuming" {
             lexer.open()?;
         }
-        let written = expressions(&mut lexer)?;
+        expressions(&mut lexer)
+    }
+
+    fn assumption_texts(&self) -> Result<Vec<Vec<u8>>, Complaint> {
+        let written = self.assumptions()?;
         Ok(self.core_assumptions().map(|position| written[position].clone()).collect())
     }
 
@@ -129,7 +176,7 @@ impl Interpreter {
         if self.refutation()?.1 == Cores::Off && assertions.iter().any(|one| one.name.is_some()) {
             return Err(needs_option(":produce-unsat-cores"));
         }
-        let assumed = if self.settings.z3_replies { self.assumption_texts()? } else { Vec::new() };
+        let assumed = if self.settings.is_z3() { self.assumption_texts()? } else { Vec::new() };
         Ok(list(self.core_names().map(symbol).chain(assumed)))
     }
 

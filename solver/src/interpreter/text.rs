@@ -1,5 +1,7 @@
 //! Pieces of commands as they go back to the client.
 
+use probant_base::print;
+use probant_check::command::escaped;
 use probant_format::smtlib::{Fault, Lexer, Token};
 
 /// The next expression as it was written, but on one line and without comments.
@@ -24,6 +26,17 @@ pub fn expressions(lexer: &mut Lexer<'_>) -> Result<Vec<Vec<u8>>, Fault> {
         found.push(expression(lexer)?);
     }
     Ok(found)
+}
+
+/// A string literal that holds `message`, on one line.
+pub fn line(message: &str) -> String {
+    print::string(&escaped(message))
+}
+
+pub fn symbol(name: &[u8]) -> Vec<u8> {
+    let mut text = Vec::new();
+    print::symbol(&mut text, name);
+    text
 }
 
 /// `(item item …)`

@@ -12,13 +12,12 @@ pub struct Tuning {
 }
 
 impl Tuning {
-    /// A name or a value that means nothing here changes nothing: no answer depends on these.
-    pub fn set(&mut self, name: &[u8], value: &[u8]) {
+    /// Takes a [`canonical`] name. A name or a value that means nothing here changes nothing: no answer depends on these.
+    pub fn set(&mut self, name: &str, value: &[u8]) {
         let value = String::from_utf8_lossy(value).to_ascii_lowercase();
         let flag = value.parse::<bool>().ok();
         let number = value.parse::<f64>().ok().map(|number| number as u32);
-        let name = canonical(name);
-        match name.strip_prefix("smt.").unwrap_or(&name) {
+        match name.strip_prefix("smt.").unwrap_or(name) {
             "mbqi" => self.mbqi = flag.or(self.mbqi),
             "qi.eager_threshold" | "qi_eager_threshold" => {
                 self.eager_threshold = number.or(self.eager_threshold);

@@ -6,19 +6,20 @@
 
 #[cfg(test)]
 mod faults;
+mod labels;
 mod minimal;
 mod model;
 mod nonlinear;
 mod recorder;
 
-pub use model::Valuation;
+pub use model::{Definition, Valuation};
 
 use nonlinear::Nonlinear;
 use probant_base::print::Printer;
 use probant_base::{Options, Proof, Reason, Stats, Stop};
 use probant_certify::{Certified, Certifier, Checked, SaveError, Settings};
 use probant_format::smtlib::{self, Command, Script};
-use probant_format::{Term, Verdict};
+use probant_format::{Model, Term, Verdict};
 use probant_smt::{Query, Solver};
 use recorder::Recorder;
 use std::sync::Arc;
@@ -44,10 +45,22 @@ pub enum Outcome {
     Unknown(Reason),
 }
 
+/// Which model the next query may answer `sat` with.
+#[derive(Default)]
+pub enum Wanted {
+    #[default]
+    Any,
+    /// One of this formula too, given as text.
+    Satisfying(Vec<u8>),
+    /// None, for this reason.
+    Nothing(String),
+}
+
 pub struct Session {
     pub script: Script,
     pub options: Options,
     pub cores: Cores,
+    pub wanted: Wanted,
     /// Of the latest query, until the assertions change.
     pub outcome: Option<Outcome>,
     /// The checker's word on the latest query.
@@ -56,6 +69,8 @@ pub struct Session {
     pub refused: bool,
     /// What the solver says of the latest query, until the checker agrees or the assertions change.
     claim: Option<Outcome>,
+    /// After `unknown`: the model that the search gave up at, once it has been built.
+    candidate: Option<Box<Valuation>>,
     /// Whether a query has been concluded since the checker was last waited for.
     is_ahead: bool,
     proof: Proof,
@@ -81,7 +96,9 @@ impl Session {
             outcome: None,
             certified: None,
             refused: false,
+            wanted: Wanted::Any,
             claim: None,
+            candidate: None,
             is_ahead: false,
             proof: Proof::for_script(certifier.sink().map(|sink| recorder.before(sink))),
             certifier,
@@ -132,6 +149,7 @@ impl Session {
             self.certifier.hurry();
         }
         self.past.add("queries", 1);
+        self.candidate = None;
         let verdict = self.search(stop).and_then(|verdict| self.admit(verdict));
         self.claim = Some(match &verdict {
             Ok(Verdict::Sat(model)) => Outcome::Sat(Box::new(Valuation::new(model.clone()))),
@@ -142,6 +160,9 @@ impl Session {
             Err(reason) => Outcome::Unknown(reason.clone()),
         });
         self.proof.conclude(self.script.digest(), verdict.unwrap_or(Verdict::Unknown));
+        if matches!(self.claim, Some(Outcome::Unknown(Reason::Memory))) {
+            self.renew();
+        }
     }
 
     /// Waits for the checker, and turns the claim into the outcome.
@@ -196,9 +217,31 @@ impl Session {
             self.renew();
         }
         self.logged = true;
+        match std::mem::take(&mut self.wanted) {
+            Wanted::Any => self.check(None, stop),
+            Wanted::Satisfying(text) => {
+                let formula = self.term(&text).map_err(|fault| fault.to_string())?;
+                match self.check(Some(formula), stop)? {
+                    verdict @ Verdict::Sat(_) => Ok(verdict),
+                    _ => Err(Reason::Incomplete("the optimum was not found again".into())),
+                }
+            }
+            Wanted::Nothing(reason) => match self.check(None, stop)? {
+                Verdict::Sat(_) => Err(reason.into()),
+                verdict => Ok(verdict),
+            },
+        }
+    }
+
+    /// With a `further` assumption, which the script lacks, only a model is a verdict on the query.
+    fn check(&mut self, further: Option<Term>, stop: &Stop) -> Result<Verdict, Reason> {
         let fresh = || (Box::new(Solver::new(&self.options)), self.cores);
         let (solver, _) = self.solver.get_or_insert_with(fresh);
-        let query = query(&self.script, &self.options, track_named);
+        let query = query(&self.script, &self.options, self.cores != Cores::Off);
+        if let Some(further) = further {
+            let assumptions = &[query.assumptions, &[further]].concat();
+            return solver.check(&mut self.proof, &Query { assumptions, ..query }, stop);
+        }
         #[cfg(test)]
         if let Some(verdict) = faults::faulty_check(solver, &mut self.proof, &query, stop) {
             return verdict;
@@ -229,18 +272,25 @@ impl Session {
         }
     }
 
+    /// A model that may not be one of the script becomes the candidate of an `unknown`.
+    fn admit(&mut self, verdict: Verdict) -> Result<Verdict, Reason> {
+        let Verdict::Sat(model) = verdict else { return Ok(verdict) };
+        match self.confirm(&model) {
+            Ok(()) => Ok(Verdict::Sat(model)),
+            Err(doubt) => {
+                self.candidate = Some(Box::new(Valuation::new(model)));
+                Err(doubt.into())
+            }
+        }
+    }
+
     /// The solver passes over unread assertions and treats nonlinear operators as unknown
     /// functions, so in either case its model need not be one of the script.
-    fn admit(&mut self, verdict: Verdict) -> Result<Verdict, Reason> {
-        if let Verdict::Sat(model) = &verdict {
-            if let Some(refusal) = self.script.refusal() {
-                return Err(format!("a formula in scope was left out: {refusal}").into());
-            }
-            let asserted = self.script.assertions().iter().filter_map(|assertion| assertion.term);
-            let formulas = asserted.chain(self.script.assumptions().iter().copied());
-            self.nonlinear.confirm(&self.proof.terms, model, formulas)?;
+    fn confirm(&mut self, model: &Model) -> Result<(), String> {
+        if let Some(refusal) = self.script.refusal() {
+            return Err(format!("a formula in scope was left out: {refusal}"));
         }
-        Ok(verdict)
+        self.nonlinear.confirm(&self.proof.terms, model, formulas(&self.script))
     }
 
     /// Starts or stops keeping the steps that [`Session::steps`] returns.
@@ -280,6 +330,12 @@ impl Session {
     pub fn close(&mut self) -> Result<(), probant_certify::Error> {
         self.certifier.close()
     }
+}
+
+/// The assertions that could be read, and the assumptions of the latest query.
+fn formulas(script: &Script) -> impl Iterator<Item = Term> + Clone {
+    let asserted = script.assertions().iter().filter_map(|assertion| assertion.term);
+    asserted.chain(script.assumptions().iter().copied())
 }
 
 fn query<'a>(script: &'a Script, options: &'a Options, track_named: bool) -> Query<'a> {

@@ -1,14 +1,15 @@
-//! Reads the model of the latest query. Values come from the checker's own evaluator.
+//! Reads the model of the latest query, or after `unknown` its candidate. Values come from the
+//! checker's own evaluator.
 
 use super::{Outcome, Session};
 use dashu_int::UBig;
 use dashu_ratio::RBig;
 use probant_base::Build;
-use probant_base::print::{self, Printer};
-use probant_check::evaluate::Evaluator;
+use probant_check::evaluate::{Evaluator, Value};
 use probant_format::smtlib::Meaning;
 use probant_format::{Function, Model, Op, Sort, SortKind, Table, Term, Terms};
-use rustc_hash::FxHashMap;
+use probant_smt::Solver;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Valuation {
     model: Model,
@@ -16,72 +17,15 @@ pub struct Valuation {
     evaluator: Option<Evaluator>,
 }
 
-impl Valuation {
-    pub fn new(model: Model) -> Valuation {
-        Valuation { model, evaluator: None }
-    }
-}
-
-fn valuation(outcome: &mut Option<Outcome>) -> Result<&mut Valuation, String> {
-    let cause = match outcome {
-        Some(Outcome::Sat(valuation)) => return Ok(valuation),
-        Some(Outcome::Unsat { .. }) => "the last answer was unsat",
-        Some(Outcome::Unknown(_)) => "the last answer was unknown",
-        None => "the current assertions have not been checked",
-    };
-    Err(format!("model is not available: {cause}"))
-}
-
-impl Session {
-    /// Says why there is no model, if there is none.
-    pub fn require_model(&mut self) -> Result<(), String> {
-        valuation(&mut self.outcome).map(drop)
-    }
-
-    /// The value of `term` in the model, as a term.
-    pub fn value(&mut self, term: Term) -> Result<Term, String> {
-        let Valuation { model, evaluator } = valuation(&mut self.outcome)?;
-        let terms = &mut self.proof.terms;
-        let evaluator = match evaluator {
-            Some(evaluator) => evaluator,
-            None => evaluator.insert(Evaluator::new(terms, model).map_err(|e| e.to_string())?),
-        };
-        let value = evaluator.value(terms, term).map_err(|error| error.to_string())?;
-        let sort = terms.sort(term);
-        Ok(evaluator.to_term(terms, value, sort))
-    }
-
-    /// Appends the reply to `get-model`: a definition for each declared name in scope.
-    pub fn print_model(&mut self, out: &mut Vec<u8>) -> Result<(), String> {
-        let model = &valuation(&mut self.outcome)?.model;
-        // Of several tables for one function, the first counts.
-        let tables: FxHashMap<Function, &Table> =
-            model.tables.iter().rev().map(|table| (table.function, table)).collect();
-        let terms = &mut self.proof.terms;
-        let sort_names = self.script.sort_names();
-        out.extend(b"(\n");
-        for (name, meaning) in self.script.names() {
-            let (&Meaning::Constant(symbol, _) | &Meaning::Function(symbol)) = meaning else {
-                continue;
-            };
-            let declared = terms.declaration(symbol).expect("the symbol is in scope").clone();
-            let (rows, default) = match tables.get(&Function::Symbol(symbol)) {
-                Some(table) => (&table.rows[..], table.default),
-                None => (&[][..], first_value(terms, declared.result)),
-            };
-            let (parameters, columns) = (&declared.parameters[..], declared.parameters.len());
-            Definition { name, parameters, columns, rows, default }
-                .print(out, Printer { terms, sort_names });
-        }
-        for (function, name, sort) in BY_ZERO {
-            if let Some(Table { rows, default, .. }) = tables.get(&function) {
-                Definition { name, parameters: &[sort; 2], columns: 1, rows, default: *default }
-                    .print(out, Printer { terms, sort_names });
-            }
-        }
-        out.push(b')');
-        Ok(())
-    }
+/// What a model says of one name.
+pub struct Definition {
+    pub name: Box<[u8]>,
+    pub parameters: Box<[Sort]>,
+    /// How many of the parameters the rows mention.
+    pub columns: usize,
+    /// Each is so many arguments and a result.
+    pub rows: Vec<Term>,
+    pub default: Term,
 }
 
 /// What divisions by zero return, under the names that Z3 gives these functions.
@@ -91,53 +35,151 @@ const BY_ZERO: [(Function, &[u8], Sort); 3] = [
     (Function::ModByZero, b"mod0", Sort::INT),
 ];
 
-struct Definition<'a> {
-    name: &'a [u8],
-    parameters: &'a [Sort],
-    /// How many of the parameters the rows mention.
-    columns: usize,
-    rows: &'a [Term],
-    default: Term,
+/// A model with what is needed to read it.
+pub(super) struct Reading<'a> {
+    valuation: &'a mut Valuation,
+    pub terms: &'a mut Terms,
+    solver: Option<&'a Solver>,
 }
 
-impl Definition<'_> {
-    fn print(&self, out: &mut Vec<u8>, printer: Printer<'_>) {
-        out.extend(b"  (define-fun ");
-        print::symbol(out, self.name);
-        out.extend(b" (");
-        for (position, &sort) in self.parameters.iter().enumerate() {
-            out.extend((position > 0).then_some(b' '));
-            out.extend(format!("(x!{position} ").bytes());
-            printer.sort(out, sort);
-            out.push(b')');
-        }
-        out.extend(b") ");
-        printer.sort(out, printer.terms.sort(self.default));
-        if self.columns == 0 {
-            out.push(b' ');
-            printer.term(out, self.rows.first().copied().unwrap_or(self.default));
-        } else {
-            self.print_cases(out, printer);
-        }
-        out.extend(b")\n");
+impl Valuation {
+    pub fn new(model: Model) -> Valuation {
+        Valuation { model, evaluator: None }
+    }
+}
+
+impl Reading<'_> {
+    /// A quantifier that cannot be evaluated has the value that the search gave it, if it has one.
+    pub fn value(&mut self, term: Term) -> Result<Term, String> {
+        let (Valuation { model, evaluator }, terms) = (&mut *self.valuation, &mut *self.terms);
+        let evaluator = match evaluator {
+            Some(evaluator) => evaluator,
+            None => evaluator.insert(Evaluator::new(terms, model).map_err(|e| e.to_string())?),
+        };
+        let value = evaluator.value(terms, term).or_else(|error| {
+            let quantifiers = outer_quantifiers(terms, term);
+            if quantifiers.is_empty() {
+                return Err(error.to_string());
+            }
+            for quantifier in quantifiers {
+                let truth = self.solver.and_then(|solver| solver.truth(quantifier));
+                truth.into_iter().for_each(|it| evaluator.assign(quantifier, Value::from(it)));
+            }
+            let unknown = "the model does not tell the value of a quantifier in this term";
+            evaluator.value(terms, term).map_err(|_| unknown.to_string())
+        })?;
+        let sort = terms.sort(term);
+        Ok(evaluator.to_term(terms, value, sort))
     }
 
-    fn print_cases(&self, out: &mut Vec<u8>, printer: Printer<'_>) {
-        let rows = self.rows.chunks(self.columns + 1);
-        let count = rows.len();
-        for row in rows {
-            out.extend(if self.columns > 1 { "\n    (ite (and" } else { "\n    (ite" }.bytes());
-            for (position, &input) in row[..self.columns].iter().enumerate() {
-                out.extend(format!(" (= x!{position} ").bytes());
-                printer.term(out, input);
-                out.push(b')');
-            }
-            out.extend(if self.columns > 1 { ") " } else { " " }.bytes());
-            printer.term(out, row[self.columns]);
+    /// The value that the search gave to a formula.
+    pub fn truth(&self, formula: Term) -> Option<bool> {
+        self.solver?.truth(formula)
+    }
+}
+
+/// The quantifiers in `root` that no other encloses.
+fn outer_quantifiers(terms: &Terms, root: Term) -> Vec<Term> {
+    let (mut pending, mut seen, mut found) = (vec![root], FxHashSet::default(), Vec::new());
+    while let Some(term) = pending.pop().map(Term::positive) {
+        match terms.op(term) {
+            _ if !seen.insert(term) || !terms.is_closed(term) => {}
+            Op::Forall(_) => found.push(term),
+            _ => pending.extend_from_slice(terms.args(term)),
         }
-        out.extend(if count > 0 { "\n    " } else { " " }.bytes());
-        printer.term(out, self.default);
-        out.extend(std::iter::repeat_n(b')', count));
+    }
+    found
+}
+
+impl Session {
+    pub(super) fn reading(&mut self) -> Result<Reading<'_>, String> {
+        let absent = |cause: &str| format!("model is not available: {cause}");
+        let valuation = match &mut self.outcome {
+            Some(Outcome::Sat(valuation)) => valuation,
+            Some(Outcome::Unknown(_)) => {
+                if let Some((solver, _)) = &mut self.solver
+                    && let Some(model) = solver.take_candidate(&mut self.proof)
+                {
+                    self.candidate = Some(Box::new(Valuation::new(model)));
+                }
+                let candidate = self.candidate.as_mut().filter(|_| !self.refused);
+                candidate.ok_or_else(|| absent("the last answer was unknown"))?
+            }
+            Some(Outcome::Unsat { .. }) => return Err(absent("the last answer was unsat")),
+            None => return Err(absent("the current assertions have not been checked")),
+        };
+        let solver = self.solver.as_ref().map(|(solver, _)| &**solver);
+        Ok(Reading { valuation, terms: &mut self.proof.terms, solver })
+    }
+
+    /// Says why there is neither a model nor a candidate, if there is none.
+    pub fn require_model(&mut self) -> Result<(), String> {
+        self.reading().map(drop)
+    }
+
+    /// The value of `term` in the model, as a term.
+    pub fn value(&mut self, term: Term) -> Result<Term, String> {
+        self.reading()?.value(term)
+    }
+
+    /// Whether `term` is a Boolean constant that a candidate leaves open. Its value is then `false`
+    /// for want of any other.
+    pub fn leaves_open(&mut self, term: Term) -> bool {
+        let is_candidate = matches!(self.outcome, Some(Outcome::Unknown(_)));
+        self.reading().is_ok_and(|mut reading| {
+            let is_constant = matches!(reading.terms.op(term), Op::Apply(_))
+                && reading.terms.args(term).is_empty();
+            is_candidate
+                && is_constant
+                && reading.truth(term).is_none()
+                && reading.value(term.positive()) == Ok(Term::FALSE)
+        })
+    }
+
+    /// A definition for each declared name in scope that `is_wanted`, and then for the divisions
+    /// by zero if they are asked for.
+    pub fn definitions(
+        &mut self,
+        is_wanted: impl Fn(&[u8]) -> bool,
+        by_zero: bool,
+    ) -> Result<Vec<Definition>, String> {
+        let mut declared = Vec::new();
+        for (name, meaning) in self.script.names().filter(|(name, _)| is_wanted(name)) {
+            if let &Meaning::Constant(symbol, _) | &Meaning::Function(symbol) = meaning {
+                declared.push((Box::from(name), symbol));
+            }
+        }
+        let Reading { valuation, terms, .. } = self.reading()?;
+        // Of several tables for one function, the first counts.
+        let tables: FxHashMap<Function, &Table> =
+            valuation.model.tables.iter().rev().map(|table| (table.function, table)).collect();
+        let mut definitions = Vec::new();
+        for (name, symbol) in declared {
+            let declaration = terms.declaration(symbol).expect("the symbol is in scope");
+            let (parameters, result) = (declaration.parameters.clone(), declaration.result);
+            let (rows, default) = match tables.get(&Function::Symbol(symbol)) {
+                Some(table) if parameters.is_empty() => {
+                    (Vec::new(), table.rows.first().copied().unwrap_or(table.default))
+                }
+                Some(table) => (table.rows.clone(), table.default),
+                None => (Vec::new(), first_value(terms, result)),
+            };
+            let columns = parameters.len();
+            definitions.push(Definition { name, parameters, columns, rows, default });
+        }
+        for (function, name, sort) in BY_ZERO.into_iter().filter(|_| by_zero) {
+            if let Some(&Table { rows, default, .. }) = tables.get(&function) {
+                let (name, parameters, rows) = (name.into(), [sort; 2].into(), rows.clone());
+                definitions.push(Definition {
+                    name,
+                    parameters,
+                    columns: 1,
+                    rows,
+                    default: *default,
+                });
+            }
+        }
+        Ok(definitions)
     }
 }
 

@@ -6,14 +6,14 @@ use std::process::Command;
 
 const SCRIPT: &str = "(declare-const x Int) (assert (= (+ x x) 4)) (check-sat) (get-value (x))";
 
-fn linked() -> Sandbox {
+pub fn linked() -> Sandbox {
     let sandbox = Sandbox::default();
     let run = sandbox.probant(&["link", "bin"]);
     assert_eq!((run.code, run.lines().len()), (Some(0), 3), "{run:?}");
     sandbox
 }
 
-fn run(sandbox: &Sandbox, command_line: &str, input: &str) -> Run {
+pub fn run(sandbox: &Sandbox, command_line: &str, input: &str) -> Run {
     let words: Vec<&str> = command_line.split(' ').collect();
     sandbox.run(&sandbox.path("bin").join(words[0]), &words[1..], input)
 }
@@ -69,12 +69,19 @@ fn a_flag_that_cannot_be_honoured_is_an_error() {
 }
 
 #[test]
-fn the_version_is_its_own_unless_a_tool_needs_another() {
+fn the_version_is_one_that_clients_parse_and_names_probant() {
     let sandbox = linked();
-    let own = format!("Probant version {}\n", env!("CARGO_PKG_VERSION"));
-    for command_line in ["z3 -version", "z3 --version", "cvc5 --version", "yices-smt2 -V"] {
-        assert_eq!(run(&sandbox, command_line, "").stdout, own);
+    std::os::unix::fs::symlink("z3", sandbox.path("bin/z3-4.13.3")).unwrap();
+    for (command_line, opening) in [
+        ("z3 -version", "Z3 version 4.11.0"),
+        ("z3-4.13.3 --version", "Z3 version 4.13.3"),
+        ("cvc5 --version", "This is cvc5 version 1.2.0"),
+        ("yices-smt2 -V", "Yices 2.6.5"),
+    ] {
+        let line = format!("{opening} - stand-in: Probant version {}\n", env!("CARGO_PKG_VERSION"));
+        assert_eq!(run(&sandbox, command_line, "").stdout, line);
     }
+    assert_eq!(run(&sandbox, "z3 -in", "(get-info :version)").stdout, "(:version \"4.11.0\")\n");
     let mut z3 = sandbox.command(&sandbox.path("bin/z3"), &["-in"]);
     Client::start(z3.env("PROBANT_REPORT_VERSION", "4.15.0")).expect(
         r#"(get-info :version) ⟶ (:version "4.15.0")
@@ -101,7 +108,7 @@ fn an_interrupt_ends_the_query_and_not_the_dialogue() {
     assert!(Command::new("sh").args(["-c", &interrupt]).status().unwrap().success());
     assert_eq!(z3.reply(), "unknown");
     z3.expect(
-        r#"(get-info :reason-unknown) ⟶ (:reason-unknown "interrupted")
+        r#"(get-info :reason-unknown) ⟶ (:reason-unknown "canceled")
         (pop 1) (check-sat) ⟶ sat"#,
     );
     assert_eq!(z3.finish().stderr, "");
@@ -116,4 +123,55 @@ fn linking_again_is_harmless_and_replaces_nothing() {
     assert!(run.code == Some(1) && run.stderr.contains("cvc5: exists already"), "{run:?}");
     assert_eq!(sandbox.read("cvc5"), b"the real one");
     assert!(!sandbox.path("z3").exists());
+}
+
+#[test]
+fn each_solver_has_its_own_words_for_unknown() {
+    let sandbox = linked();
+    let hard = format!("{OUT_OF_REACH} (check-sat) (get-info :reason-unknown)");
+    let unread =
+        "(declare-const s String) (assert (= s \"\")) (check-sat) (get-info :reason-unknown)";
+    for (command_line, script, words) in [
+        ("z3 -t:20", &hard[..], "\"timeout\")"),
+        ("z3 rlimit=1000", &hard, "\"canceled\")"),
+        ("z3 -memory:1", &hard, "\"memout\")"),
+        ("z3", unread, "\"(incomplete (a formula in scope was left out"),
+        ("cvc5 --tlimit-per 20", &hard, "timeout)"),
+        ("cvc5 --rlimit 1000", &hard, "resourceout)"),
+        ("cvc5 --rlimit-per=1000", &hard, "resourceout)"),
+        ("cvc5", unread, "incomplete)"),
+        ("yices-smt2", unread, "incomplete)"),
+    ] {
+        let output = run(&sandbox, command_line, script).stdout;
+        assert!(output.starts_with(&format!("unknown\n(:reason-unknown {words}")), "{output}");
+    }
+}
+
+#[test]
+fn errors_have_the_form_that_clients_pass_over() {
+    let sandbox = linked();
+    sandbox.write("p.smt2", "(check-sat) (get-unsat-core)\n(assert false) (check-sat) (get-model)");
+    let expected = [
+        "sat",
+        "(error \"line 1 column 13: unsat core is not available: the current assertions have not \
+         been found unsat\")",
+        "unsat",
+        "(error \"line 2 column 28: model is not available: the last answer was unsat\")",
+    ];
+    assert_eq!(run(&sandbox, "z3 p.smt2", "").lines(), expected);
+}
+
+#[test]
+fn models_take_the_form_that_is_asked_for() {
+    let sandbox = linked();
+    let word = "(declare-const w (_ BitVec 8)) (assert (= w #x05)) (check-sat) (get-value (w))";
+    for command_line in ["z3 pp.bv_literals=false", "yices-smt2 --bvconst-in-decimal"] {
+        assert_eq!(run(&sandbox, command_line, word).stdout, "sat\n((w (_ bv5 8)))\n");
+    }
+    let tables = "(set-option :MODEL.V2 true) (declare-sort T@U 0) (declare-const u T@U)
+        (declare-fun f (Int) Bool) (assert (and (f 1) (not (f 2)))) (check-sat) (get-model)";
+    let expected = "sat\n\"u -> T@U!val!0\nf -> {\n  2 -> false\n  else -> true\n}\n\"\n";
+    assert_eq!(run(&sandbox, "z3", tables).stdout, expected);
+    let compliant = "(set-option :smtlib2_compliant true) (echo \"x\")";
+    assert_eq!(run(&sandbox, "z3", compliant).lines(), ["success", "\"x\""]);
 }

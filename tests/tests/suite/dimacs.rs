@@ -192,3 +192,12 @@ fn the_deletion_of_a_reason_counts_only_when_strict() {
     assert_eq!(sandbox.probant(&["check", "p.cnf", "proof"]).code, Some(0));
     assert_eq!(sandbox.probant(&["check", "--strict-deletions", "p.cnf", "proof"]).code, Some(1));
 }
+
+#[cfg(unix)]
+#[test]
+fn a_dash_is_standard_output() {
+    let sandbox = Sandbox::default();
+    sandbox.write("p.cnf", "p cnf 1 2\n1 0\n-1 0\n");
+    assert_eq!(sandbox.probant(&["p.cnf", "--drat", "-"]).lines(), ["0", "s UNSATISFIABLE"]);
+    assert!(!sandbox.path("-").exists());
+}

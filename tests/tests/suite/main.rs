@@ -3,6 +3,7 @@
 mod arrays;
 mod audit;
 mod bit_vectors;
+mod candidates;
 mod command_line;
 mod cores;
 #[cfg(unix)]
@@ -20,8 +21,13 @@ mod inspect;
 mod integers;
 #[cfg(unix)]
 mod interruptions;
+#[cfg(unix)]
+mod labels;
 mod library;
+mod limits;
 mod methods;
+#[cfg(unix)]
+mod objectives;
 mod random_scripts;
 mod reals;
 mod scripts;

@@ -5,14 +5,24 @@ use dashu_base::{Sign, UnsignedAbs};
 use dashu_ratio::RBig;
 use probant_format::smtlib::is_symbol_byte;
 use probant_format::{Constructor, Op, Sort, SortKind, Term, Terms};
+use rustc_hash::FxHashSet;
+use std::sync::LazyLock;
 
-const RESERVED: [&[u8]; 8] = [b"!", b"_", b"as", b"exists", b"forall", b"let", b"match", b"par"];
+/// The reserved words of SMT-LIB 2.7, section 3.1, which include the names of its commands.
+const RESERVED: &str = "! _ as BINARY DECIMAL exists forall HEXADECIMAL lambda let match NUMERAL \
+    par STRING assert check-sat check-sat-assuming declare-const declare-datatype \
+    declare-datatypes declare-fun declare-sort declare-sort-parameter define-const define-fun \
+    define-fun-rec define-funs-rec define-sort echo exit get-assertions get-assignment get-info \
+    get-model get-option get-proof get-unsat-assumptions get-unsat-core get-value pop push reset \
+    reset-assertions set-info set-logic set-option";
+static RESERVED_WORDS: LazyLock<FxHashSet<&[u8]>> =
+    LazyLock::new(|| RESERVED.split(' ').map(str::as_bytes).collect());
 
 /// Appends `name`, in bars if it needs them.
 pub fn symbol(out: &mut Vec<u8>, name: &[u8]) {
     let simple = name.first().is_some_and(|first| !first.is_ascii_digit())
         && name.iter().all(|&byte| byte.is_ascii() && is_symbol_byte(byte))
-        && !RESERVED.contains(&name);
+        && !RESERVED_WORDS.contains(name);
     let bar: &[u8] = if simple { b"" } else { b"|" };
     out.extend([bar, name, bar].into_iter().flatten());
 }

@@ -99,13 +99,30 @@ pub struct Stop {
     work: Arc<AtomicU64>,
     /// The count of work at which the signal is due.
     work_limit: Option<u64>,
+    /// A limit that starts only once the query's assertions are encoded.
+    search_limit: Option<Duration>,
 }
+
+/// The time that a query has at least to encode its assertions.
+const ENCODING_TIME: Duration = Duration::from_secs(1);
 
 impl Stop {
     /// This signal, but due after `limit` at the latest.
     pub fn within(&self, limit: Duration) -> Stop {
         let deadlines = self.deadline.into_iter().chain(Instant::now().checked_add(limit));
         Stop { deadline: deadlines.min(), ..self.clone() }
+    }
+
+    /// This signal with a limit on one query. An encoding that is cut short must start again, so
+    /// under limits of a few milliseconds a large prelude would never be done, and no query would
+    /// ever be answered. So short a limit holds for the search alone.
+    pub fn for_query(&self, limit: Duration) -> Stop {
+        Stop { search_limit: Some(limit), ..self.within(limit.max(ENCODING_TIME)) }
+    }
+
+    /// The signal for the search that starts now.
+    pub fn for_search(&self) -> Stop {
+        self.search_limit.map_or_else(|| self.clone(), |limit| self.within(limit))
     }
 
     /// This signal, but due after `ticks` more work at the latest.

@@ -2,14 +2,20 @@
 //! what is freed, and to put all but the heap's start on huge pages, which cost a third as much
 //! to fault in and spare the search most misses in address translation.
 
-/// Calls `allocate`, which gets a block of `size` bytes from the system's allocator.
-#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
-pub(crate) fn obtain(_size: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
-    allocate()
-}
+use crate::usage;
 
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-pub(crate) use glibc::obtain;
+/// Calls `allocate`, which gets a block of `size` bytes from the system's allocator in place of one
+/// of `replaced` bytes.
+#[inline]
+pub(crate) fn obtain(replaced: usize, size: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    let allocate = || glibc::obtain(size, allocate);
+    let block = allocate();
+    if !block.is_null() {
+        usage::change(replaced, size);
+    }
+    block
+}
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod glibc {

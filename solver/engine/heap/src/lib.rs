@@ -10,6 +10,9 @@
 
 mod large;
 mod small;
+mod usage;
+
+pub use usage::in_use;
 
 use small::Class;
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -24,7 +27,7 @@ unsafe impl GlobalAlloc for Heap {
         match Class::of(layout) {
             Some(class) => small::take(class),
             // SAFETY: the caller's promise about `layout` is the one that `System` asks for.
-            None => large::obtain(layout.size(), || unsafe { System.alloc(layout) }),
+            None => large::obtain(0, layout.size(), || unsafe { System.alloc(layout) }),
         }
     }
 
@@ -32,7 +35,7 @@ unsafe impl GlobalAlloc for Heap {
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         let Some(class) = Class::of(layout) else {
             // SAFETY: as in `alloc`.
-            return large::obtain(layout.size(), || unsafe { System.alloc_zeroed(layout) });
+            return large::obtain(0, layout.size(), || unsafe { System.alloc_zeroed(layout) });
         };
         let block = small::take(class);
         if !block.is_null() {
@@ -47,8 +50,11 @@ unsafe impl GlobalAlloc for Heap {
         match Class::of(layout) {
             // SAFETY: the block was allocated with this layout, so it is of this class.
             Some(class) => unsafe { small::give(class, block) },
-            // SAFETY: the block was allocated with this layout, so it is the system's.
-            None => unsafe { System.dealloc(block, layout) },
+            None => {
+                usage::change(layout.size(), 0);
+                // SAFETY: the block was allocated with this layout, so it is the system's.
+                unsafe { System.dealloc(block, layout) }
+            }
         }
     }
 
@@ -57,7 +63,9 @@ unsafe impl GlobalAlloc for Heap {
         let wanted = unsafe { Layout::from_size_align_unchecked(size, layout.align()) };
         match (Class::of(layout), Class::of(wanted)) {
             // SAFETY: the block is the system's, and the caller's promises are passed on.
-            (None, None) => large::obtain(size, || unsafe { System.realloc(block, layout, size) }),
+            (None, None) => large::obtain(layout.size(), size, || unsafe {
+                System.realloc(block, layout, size)
+            }),
             (old, new) if old == new => block,
             // SAFETY: both blocks are ours, distinct, and at least as long as what is copied.
             _ => unsafe {

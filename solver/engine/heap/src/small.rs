@@ -4,7 +4,7 @@
 //!
 //! Invariant: a free block is in exactly one list, and nothing else points to it.
 
-use crate::large;
+use crate::{large, usage};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::ptr::null_mut;
@@ -31,6 +31,10 @@ impl Class {
     pub fn of(layout: Layout) -> Option<Class> {
         let number = layout.size().wrapping_sub(1) / GRAIN;
         (number < CLASSES && layout.align() <= GRAIN).then_some(Class(number))
+    }
+
+    fn bytes(self) -> usize {
+        (self.0 + 1) * GRAIN
     }
 }
 
@@ -124,6 +128,7 @@ impl Shelf {
             // SAFETY: `earlier` is a free block, and ours until the lock is released.
             unsafe { (&raw mut (*earlier).next_list).write(std::mem::replace(lists, earlier)) };
             STOCKED[class.0].store(true, Ordering::Relaxed);
+            usage::change(FULL * class.bytes(), 0);
         }
     }
 }
@@ -138,6 +143,7 @@ fn from_depot(class: Class) -> *mut Free {
     if !list.is_null() {
         // SAFETY: we hold the lock, and `set_aside` has written this link.
         *lists = unsafe { (*list).next_list };
+        usage::change(0, FULL * class.bytes());
     }
     STOCKED[class.0].store(!lists.is_null(), Ordering::Relaxed);
     list
@@ -154,13 +160,13 @@ impl Cache {
             shelf.first.set(list);
             shelf.length.set(FULL);
         }
-        shelf.pop().unwrap_or_else(|| self.cut((class.0 + 1) * GRAIN))
+        shelf.pop().unwrap_or_else(|| self.cut(class.bytes()))
     }
 
     fn cut(&self, bytes: usize) -> *mut u8 {
         if self.rest_bytes.get() < bytes {
             // SAFETY: the layout's size is not zero.
-            let slab = large::obtain(SLAB.size(), || unsafe { System.alloc(SLAB) });
+            let slab = large::obtain(0, SLAB.size(), || unsafe { System.alloc(SLAB) });
             if slab.is_null() {
                 return slab;
             }

@@ -106,9 +106,11 @@ impl Scopes {
         let popped = &self.batches[self.surviving(query)..];
         let sum = |part: fn(&Batch) -> usize| popped.iter().map(part).sum::<usize>();
         let cost = FIXED_COST + self.replacement_cost() - sum(|batch| batch.size);
+        // Names that are merely in scope survive a new engine, so their terms are no garbage.
+        let live_terms = (self.live_terms - sum(|batch| batch.terms)).max(self.first_terms);
         popped.iter().any(|batch| batch.selector.is_none())
             || self.waste + sum(|batch| batch.variables) / DEAD_VARIABLES_PER_UNIT.0 > cost
-            || self.counted_terms > 2 * (self.live_terms - sum(|batch| batch.terms)) + SPARE_TERMS
+            || self.counted_terms > 2 * live_terms + SPARE_TERMS
     }
 
     /// Forgets the popped batches and returns their selectors.

@@ -95,7 +95,7 @@ impl Solver {
         }
         let assumed_variables = self.encoder.variables() - variables;
 
-        let outcome = search::run(&mut self.encoder, proof, &assumed, stop);
+        let outcome = search::run(&mut self.encoder, proof, &assumed, &stop.for_search());
         self.half_built = self.encoder.was_stopped();
         self.is_assigned = matches!(outcome, Ok(Outcome::Sat { .. }));
         let verdict = outcome.and_then(|outcome| match outcome {

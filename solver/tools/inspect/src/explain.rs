@@ -5,7 +5,7 @@ use crate::problem::{Body, Problem, Tally, steps};
 use crate::replay::{Graph, Node, Quotes, Reason};
 use crate::{chains, dot, sums};
 use probant_base::print::Printer;
-use probant_check::command::Failure;
+use probant_check::command::{Failure, escaped};
 use probant_check::{Checker, rule_name};
 use probant_format::{ClauseId, Function, Model, Step, Term, Verdict};
 use std::collections::{BTreeMap, BTreeSet};
@@ -287,5 +287,5 @@ fn write_section(out: &mut dyn Write, title: &str, lines: &[String]) -> io::Resu
     if !lines.is_empty() {
         writeln!(out, "\n  {title}")?;
     }
-    lines.iter().try_for_each(|line| writeln!(out, "    {}", line.replace(char::is_control, " ")))
+    lines.iter().try_for_each(|line| writeln!(out, "    {}", escaped(line)))
 }

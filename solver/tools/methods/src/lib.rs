@@ -64,9 +64,12 @@ pub enum Limit {
     Unbounded(u32),
 }
 
+/// The work that a method does between two polls, roughly.
+const TICKS_PER_POLL: u64 = 1 << 12;
+
 impl Limit {
     fn poll(stop: &Stop) -> Result<(), Limit> {
-        if stop.is_due() { Err(Limit::Stopped) } else { Ok(()) }
+        if stop.is_due_after(TICKS_PER_POLL) { Err(Limit::Stopped) } else { Ok(()) }
     }
 }
 

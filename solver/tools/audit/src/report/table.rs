@@ -1,6 +1,7 @@
 //! The short table for a terminal or a CI log.
 
 use super::data::{Exhibit, Outcome, Problem, Query, Report};
+use probant_check::command::escaped;
 use std::io::{self, Write};
 
 /// How many findings of each outcome are listed.
@@ -77,11 +78,11 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         let findings = findings(report, outcome);
         for finding in findings.iter().take(LISTED) {
             let Finding { problem, query, .. } = finding;
-            let (file, queries) = (printable(&problem.file), finding.queries());
+            let (file, queries) = (escaped(&problem.file), finding.queries());
             writeln!(out, "{outcome}: {file}:{}, {queries}", query.line)?;
-            writeln!(out, "  {}: {}", finding.reason(), printable(finding.detail()))?;
+            writeln!(out, "  {}: {}", finding.reason(), escaped(finding.detail()))?;
             if let Some(evidence) = &query.evidence {
-                writeln!(out, "  evidence: {}", printable(evidence))?;
+                writeln!(out, "  evidence: {}", escaped(evidence))?;
             }
         }
         if findings.len() > LISTED {
@@ -100,10 +101,4 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "contradicted {:>7}", summary.contradicted)?;
     writeln!(out, "undecided    {:>7}", summary.undecided)?;
     writeln!(out, "{}", remarks(report).join("; "))
-}
-
-/// Keeps a file name or a quoted message from driving the terminal.
-fn printable(text: &str) -> String {
-    let shown = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
-    text.chars().map(shown).collect()
 }

@@ -62,7 +62,9 @@ fn search(
         let outcome = loop {
             match landscape.model() {
                 Some(model) => break Ok(Some(model)),
-                None if done % POLL_INTERVAL == 0 && stop.is_due() => break Err(Limit::Stopped),
+                None if done % POLL_INTERVAL == 0 && Limit::poll(stop).is_err() => {
+                    break Err(Limit::Stopped);
+                }
                 None if done == flips => break Ok(None),
                 None => landscape.step(&mut rng),
             }
