@@ -12,7 +12,7 @@ use crate::names::Names;
 use crate::rules::symmetry::{self, NormalForm, Symmetries, SymmetryError};
 use crate::rules::{self, Classes, Propagation, Sums};
 use probant_format::smtlib::{Command, Error, Script};
-use probant_format::{ClauseId, Model, Rule, Sort, Step, Term, Terms, Verdict};
+use probant_format::{ClauseId, Function, Model, Rule, Sort, Step, Term, Terms, Verdict};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -235,6 +235,11 @@ impl ScriptReplay {
 
     fn check_model(&self, model: &mut Model) -> Result<(), Fault> {
         self.proved.names.resolve_all(|resolve| model.for_each_term(resolve))?;
+        for table in &mut model.tables {
+            if let Function::Field(sort, ..) = &mut table.function {
+                *sort = self.proved.names.sort(*sort)?;
+            }
+        }
         let mut evaluator = Evaluator::new(&self.terms, model)?;
         for position in 0..self.script.assertions().len() + self.script.assumptions().len() {
             if evaluator.value(&self.terms, self.formula(position)?)? != true.into() {

@@ -13,6 +13,7 @@ pub mod print;
 mod proof;
 mod run;
 mod socket;
+mod sorts;
 mod theory;
 
 pub use build::{Build, is_application};
@@ -21,4 +22,5 @@ pub use lit::{Lit, Var};
 pub use proof::{Lemma, Proof, Sink};
 pub use run::{MemoryLimit, Method, Options, Reason, Stats, Stop};
 pub use socket::{Candidate, LemmaTheory};
+pub use sorts::sorts_within;
 pub use theory::{Conflict, Implied, Requests, Search, Theory};

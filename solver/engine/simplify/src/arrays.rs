@@ -1,17 +1,19 @@
-//! Rewrites of reads: past the stores that cannot hit them, and into choices over tables.
+//! Rewrites of reads and selectors: past the stores that cannot hit them, and into choices over tables.
 //!
 //! Where runs of stores are short or choices many, doing that for every read is quadratic. So each
 //! has an allowance, and what is left goes to the theory of arrays.
 
 use crate::runs::{Runs, split};
 use probant_base::{Build, Lemma, Proof, Rewrite};
-use probant_format::{ClauseId, Number, Op, Rule, Sort, Term, Terms};
+use probant_format::{ClauseId, Number, Op, Rule, Sort, Term, Terms, definition};
 
 /// How often a read may move to an older array: so often at first, and so often more for each store.
 const FREE_MOVES: usize = 1 << 18;
 const MOVES_PER_STORE: usize = 16;
 /// The stores and `ite`s that may become choices between elements.
 const MAX_CHOICES: u32 = 1 << 13;
+/// How many levels of `ite` are searched for a constructor.
+const LOOKAHEAD: u32 = 4;
 
 #[derive(Default)]
 pub(crate) struct Reads {
@@ -31,6 +33,7 @@ impl Reads {
         let &[array, index] = terms.args(read) else { return None };
         match (terms.op(array), terms.args(array)) {
             (Op::ConstArray(_), &[to]) => Some(Rewrite { to, id: proof.define(read, 0) }),
+            (Op::Map | Op::Lambda(_), _) => self.apply(proof, read),
             (Op::Store, &[_, written, to]) if written == index => {
                 Some(Rewrite { to, id: proof.define(array, 0) })
             }
@@ -44,10 +47,27 @@ impl Reads {
                 (is_entry && self.may_choose(terms, read)).then(|| choose_store(proof, read))
             }
             (Op::Ite, _) if terms.is_constant(index) && self.may_choose(terms, read) => {
-                Some(choose_array(proof, read))
+                Some(choose_branch(proof, read))
             }
             _ => None,
         }
+    }
+
+    /// The read of a map or a lambda as the body of its function.
+    fn apply(&mut self, proof: &mut Proof, read: Term) -> Option<Rewrite> {
+        self.moves += 1;
+        let has_room = self.moves <= FREE_MOVES;
+        let clause = has_room.then(|| definition::clause(&mut proof.terms, read, 0))??;
+        Some(Rewrite { to: proof.terms.args(clause[0])[1], id: proof.define(read, 0) })
+    }
+
+    /// Moves a selector or tester into the branches of an `ite`, if a constructor waits there.
+    pub fn inspect(&mut self, proof: &mut Proof, term: Term) -> Option<Rewrite> {
+        let terms = &proof.terms;
+        let choice = terms.args(term)[0];
+        let pays = terms.op(choice) == Op::Ite && leads_to_constructor(terms, choice, LOOKAHEAD);
+        self.moves += usize::from(pays);
+        (pays && self.moves <= FREE_MOVES).then(|| choose_branch(proof, term))
     }
 
     fn may_choose(&mut self, terms: &Terms, read: Term) -> bool {
@@ -117,18 +137,29 @@ fn choose_store(proof: &mut Proof, read: Term) -> Rewrite {
     })
 }
 
-/// `ite(c, a, b)[j]` as `ite(c, a[j], b[j])`.
-fn choose_array(proof: &mut Proof, read: Term) -> Rewrite {
+fn leads_to_constructor(terms: &Terms, term: Term, depth: u32) -> bool {
+    match (terms.op(term), terms.args(term)) {
+        (Op::Ite, [_, branches @ ..]) if depth > 0 => {
+            branches.iter().any(|&branch| leads_to_constructor(terms, branch, depth - 1))
+        }
+        (op, _) => matches!(op, Op::Construct(..)),
+    }
+}
+
+/// `f(ite(c, a, b), …)` as `ite(c, f(a, …), f(b, …))`.
+fn choose_branch(proof: &mut Proof, read: Term) -> Rewrite {
     let terms = &mut proof.terms;
-    let [choice, index] = [0, 1].map(|position| terms.args(read)[position]);
-    let cases = [1, 2].map(|at| terms.app(Op::Select, &[terms.args(choice)[at], index]));
+    let (choice, mut args) = (terms.args(read)[0], terms.args(read).to_vec());
+    let cases = [1, 2].map(|at| {
+        args[0] = terms.args(choice)[at];
+        terms.app(terms.op(read), &args)
+    });
     let to = terms.app(Op::Ite, &[terms.args(choice)[0], cases[0], cases[1]]);
     proof.rewrite(read, to, move |proof, equation| {
         let hints = [0, 1].map(|side| {
-            let [array, element] = [choice, to].map(|ite| proof.definition(ite, side as u64));
-            let clause = vec![equation, !array.clause[1], !element.clause[1]];
-            let same = congruence(proof, clause, Vec::new(), vec![(read, cases[side])]);
-            proof.rup_later(&[equation, array.clause[0]], &[array.id, element.id, same])
+            let clause = vec![equation, proof.terms.args(choice)[0].negated_if(side == 0)];
+            let pairs = vec![(choice, choice), (to, to), (read, cases[side])];
+            congruence(proof, clause, Vec::new(), pairs)
         });
         proof.rup_later(&[equation], &hints)
     })

@@ -238,6 +238,11 @@ impl Normalizer {
             Op::Select => {
                 self.bindings.get(&term).copied().or_else(|| self.reads.rewrite(proof, term))
             }
+            Op::Field(..) | Op::Is(_) => {
+                probant_datatypes::rewrite(proof, term).or_else(|| self.reads.inspect(proof, term))
+            }
+            Op::Eq if !is_word => probant_datatypes::rewrite(proof, term),
+            Op::Construct(..) => None,
             _ if is_word => self.words.rewrite(proof, term),
             _ => None,
         }

@@ -3,6 +3,7 @@
 use crate::encode::Clauses;
 use probant_base::{Candidate, LemmaTheory, Stop};
 use probant_bv::Blaster;
+use probant_datatypes::Datatypes;
 use probant_format::Term;
 use probant_functions::Functions;
 use rustc_hash::FxHashMap;
@@ -11,17 +12,18 @@ use std::cell::OnceCell;
 #[derive(Default)]
 pub(crate) struct Sockets {
     pub blaster: Blaster,
+    datatypes: Datatypes,
 }
 
 impl Sockets {
     /// In the order of the final check: the cheapest first.
-    pub fn list(&mut self) -> [&mut dyn LemmaTheory; 1] {
-        [&mut self.blaster]
+    pub fn list(&mut self) -> [&mut dyn LemmaTheory; 2] {
+        [&mut self.datatypes, &mut self.blaster]
     }
 
     /// The same list, to be read.
-    pub fn shown(&self) -> [&dyn LemmaTheory; 1] {
-        [&self.blaster]
+    pub fn shown(&self) -> [&dyn LemmaTheory; 2] {
+        [&self.datatypes, &self.blaster]
     }
 }
 

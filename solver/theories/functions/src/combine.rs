@@ -4,7 +4,6 @@
 //! are different classes of one value unless a function or a disequality tells them apart. Only
 //! where that fails is an equality split on, which is right for theories that are not convex too.
 
-use crate::arrays::Arrays;
 use crate::graph::{Graph, Node};
 use crate::nodes::Nodes;
 use hashbrown::HashTable;
@@ -16,11 +15,17 @@ use std::hash::{Hash, Hasher};
 
 const UNKNOWN: Term = Term(u32::MAX);
 
+/// Whether the value of a term is made from those of others: it is an array or of a datatype.
+#[inline]
+pub fn is_compound(terms: &Terms, term: Term) -> bool {
+    matches!(terms.kind(terms.sort(term)), SortKind::Array { .. } | SortKind::Datatype { .. })
+}
+
 /// A candidate model: a value for every known term.
 pub struct Valuation<'a> {
     pub graph: &'a Graph,
     pub nodes: &'a Nodes,
-    /// By node. An array has `UNKNOWN` unless `add_arrays` has given it a value.
+    /// By node. A compound term has `UNKNOWN` unless `add_compounds` has given it a value.
     pub values: Vec<Term>,
 }
 
@@ -53,6 +58,11 @@ impl<'a> Valuation<'a> {
         self.values[self.nodes.of(term).index()]
     }
 
+    /// Whether the term is part of the candidate.
+    pub fn has(&self, term: Term) -> bool {
+        self.nodes.get(term).is_some()
+    }
+
     #[inline]
     pub fn root(&self, term: Term) -> Node {
         self.graph.root(self.nodes.of(term))
@@ -69,19 +79,25 @@ impl<'a> Valuation<'a> {
         self.graph.is_representative(self.nodes.of(term))
     }
 
-    /// Gives values to the arrays that a function or a disequality can tell apart.
-    pub fn add_arrays(&mut self, terms: &mut Terms, arrays: &mut Arrays) {
+    /// Gives values to the datatypes, and to the arrays that a function or a disequality can tell
+    /// apart.
+    pub fn add_compounds(
+        &mut self,
+        terms: &mut Terms,
+        mut value: impl FnMut(&mut Terms, &Self, Term) -> Term,
+    ) {
         let (graph, nodes) = (self.graph, self.nodes);
         let compared = graph.disequalities().iter().flat_map(|disequality| disequality.sides);
         let compared = compared.chain(graph.true_distincts().flatten());
-        let mut observed: Vec<Term> = compared.filter_map(|node| nodes.term(node)).collect();
+        let mut observed = nodes.datatypes.clone();
+        observed.extend(compared.filter_map(|node| nodes.term(node)));
         for &term in &nodes.applications {
-            if matches!(terms.op(term), Op::Apply(_)) {
+            if matches!(terms.op(term), Op::Apply(_) | Op::Field(..)) {
                 observed.extend(terms.args(term).iter().chain([&term]));
             }
         }
         for term in observed {
-            self.values[nodes.of(term).index()] = arrays.value(terms, self, term);
+            self.values[nodes.of(term).index()] = value(terms, self, term);
         }
     }
 
@@ -116,13 +132,13 @@ impl<'a> Valuation<'a> {
         }
     }
 
-    /// Finds the arrays in different classes that `lemmas` take to be equal. As indices they have
+    /// Finds the compounds in different classes that `lemmas` take to be equal. As indices they have
     /// one value, which only a witness of their difference can change.
     pub fn check_premises(&self, terms: &Terms, lemmas: &[Lemma], pairs: &mut Vec<[Term; 2]>) {
         for &premise in lemmas.iter().flat_map(|lemma| &lemma.clause).filter(|it| it.is_negated()) {
             if let (Op::Eq, &[left, right]) = (terms.op(premise), terms.args(premise))
-                && terms.array_parts(terms.sort(left)).is_some()
-                && [left, right].iter().all(|&side| self.nodes.get(side).is_some())
+                && is_compound(terms, left)
+                && [left, right].iter().all(|&side| self.has(side))
                 && self.root(left) != self.root(right)
             {
                 pairs.push([left, right]);
@@ -141,8 +157,8 @@ impl<'a> Valuation<'a> {
         });
     }
 
-    /// Visits each application, array operators aside, after the first one with the same function
-    /// and argument values, which may be itself.
+    /// Visits each application that may be of a free function, after the first one with the same
+    /// function and argument values, which may be itself.
     pub fn for_each_point(&self, terms: &Terms, mut visit: impl FnMut(Term, Term)) {
         let arguments = |term: Term| terms.args(term).iter().map(|&arg| self.value(arg));
         let hash = |&term: &Term| {
@@ -155,6 +171,7 @@ impl<'a> Valuation<'a> {
         for &term in &self.nodes.applications {
             let op = terms.op(term);
             if matches!(op, Op::Select | Op::Store | Op::ConstArray(_) | Op::Diff)
+                || matches!(op, Op::Map | Op::Construct(..) | Op::Is(_))
                 || !self.is_representative(term)
             {
                 continue;

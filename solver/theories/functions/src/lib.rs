@@ -10,6 +10,7 @@
 mod arrays;
 mod combine;
 mod common;
+mod constructed;
 mod explanation;
 mod graph;
 mod model;
@@ -17,12 +18,14 @@ mod nodes;
 mod recurring;
 mod shortcuts;
 mod symmetry;
+mod values;
 
 pub use common::common_equalities;
 pub use symmetry::break_symmetries;
 
-use arrays::{Arrays, Tables};
+use arrays::{Arrays, History};
 use combine::Valuation;
+use constructed::Differences;
 use explanation::Reasons;
 use graph::{Graph, Node};
 use nodes::Nodes;
@@ -41,7 +44,7 @@ pub struct Functions {
     reasons: Reasons,
     shortcuts: Shortcuts,
     recurring: Recurring,
-    tables: Tables,
+    history: History,
     /// The array equalities whose extensionality lemma has been requested.
     witnessed: FxHashSet<Term>,
     /// A hash of each lemma about reads.
@@ -59,7 +62,7 @@ impl Functions {
             reasons: Reasons::default(),
             shortcuts: Shortcuts::default(),
             recurring: Recurring::default(),
-            tables: Tables::default(),
+            history: History::default(),
             witnessed: FxHashSet::default(),
             array_lemmas: FxHashSet::default(),
             rounds: 0,
@@ -163,21 +166,26 @@ impl Functions {
         values: &[Term],
         requests: &mut Requests,
     ) -> Result<(), String> {
-        let has_arrays = !self.nodes.arrays.is_empty();
-        if values.is_empty() && !has_arrays {
+        if values.is_empty() && !self.has_compounds() {
             return Ok(());
         }
         self.rounds += 1;
         let mut valuation = Valuation::new(&self.graph, &self.nodes, &mut proof.terms, values);
-        let (mut splits, mut unwitnessed) = (Vec::new(), Vec::new());
+        let (mut splits, mut alike, mut arrays) = (Vec::new(), Vec::new(), Arrays::default());
         valuation.check_classes(&mut splits);
         valuation.check_disequalities(&mut splits);
-        if splits.is_empty() && has_arrays {
-            let mut arrays = Arrays::default();
-            let lemmas = arrays.check(proof, &valuation, &mut self.reasons, &mut self.tables)?;
-            if !lemmas.is_empty() {
-                valuation.check_premises(&proof.terms, &lemmas, &mut unwitnessed);
-                self.witness(proof, unwitnessed, requests);
+        if splits.is_empty() && self.has_compounds() {
+            let lemmas = arrays.check(proof, &valuation, &mut self.reasons, &mut self.history)?;
+            if lemmas.is_empty() {
+                valuation.add_compounds(&mut proof.terms, |t, v, term| arrays.value(t, v, term));
+            }
+            if !lemmas.is_empty() || !arrays.circular.is_empty() {
+                valuation.check_premises(&proof.terms, &lemmas, &mut alike);
+                requests.foreign.extend(arrays.circular.iter().filter(|&&it| !valuation.has(it)));
+                requests.splits.append(&mut arrays.preferred);
+                let differences =
+                    arrays.constructed.differences(&mut proof.terms, &valuation, alike);
+                self.tell_apart(proof, differences, requests);
                 let is_new =
                     |lemma: &Lemma| self.array_lemmas.insert(FxBuildHasher.hash_one(&lemma.clause));
                 requests.lemmas.extend(lemmas.into_iter().filter(is_new));
@@ -186,23 +194,29 @@ impl Functions {
                 }
                 return Ok(());
             }
-            valuation.add_arrays(&mut proof.terms, &mut arrays);
-            valuation.check_disequalities(&mut unwitnessed);
+            valuation.check_disequalities(&mut alike);
         }
         if splits.is_empty() {
             valuation.check_functions(&proof.terms, &mut splits);
         }
-        self.splits += splits.len() as u64;
-        requests
-            .splits
-            .extend(splits.into_iter().map(|sides| self.nodes.equality(&mut proof.terms, sides)));
-        self.witness(proof, unwitnessed, requests);
+        let mut differences = arrays.constructed.differences(&mut proof.terms, &valuation, alike);
+        differences.scalars.append(&mut splits);
+        self.tell_apart(proof, differences, requests);
         Ok(())
     }
 
-    /// Requests that each pair of arrays be equal or differ at some index.
-    fn witness(&mut self, proof: &mut Proof, pairs: Vec<[Term; 2]>, requests: &mut Requests) {
-        for sides in pairs {
+    fn has_compounds(&self) -> bool {
+        !self.nodes.arrays.is_empty() || !self.nodes.datatypes.is_empty()
+    }
+
+    /// Requests a split on each pair of scalars and each tester, and that each pair of arrays be
+    /// equal or differ at some index.
+    fn tell_apart(&mut self, proof: &mut Proof, differences: Differences, requests: &mut Requests) {
+        let Differences { scalars, arrays, testers } = differences;
+        self.splits += scalars.len() as u64;
+        let equality = |sides| self.nodes.equality(&mut proof.terms, sides);
+        requests.splits.extend(scalars.into_iter().map(equality).chain(testers));
+        for sides in arrays {
             let equality = self.nodes.equality(&mut proof.terms, sides);
             if self.witnessed.insert(equality) {
                 requests.lemmas.push(proof.definition(equality, 0));
@@ -215,12 +229,13 @@ impl Functions {
     pub fn model(&mut self, proof: &mut Proof, values: &[Term], model: &mut Model) {
         let mut valuation = Valuation::new(&self.graph, &self.nodes, &mut proof.terms, values);
         let mut arrays = Arrays::default();
-        if !self.nodes.arrays.is_empty() {
-            let lemmas = arrays.check(proof, &valuation, &mut self.reasons, &mut self.tables);
+        if self.has_compounds() {
+            let lemmas = arrays.check(proof, &valuation, &mut self.reasons, &mut self.history);
             assert!(lemmas.is_ok_and(|lemmas| lemmas.is_empty()), "the final check has passed");
-            valuation.add_arrays(&mut proof.terms, &mut arrays);
+            valuation.add_compounds(&mut proof.terms, |t, v, term| arrays.value(t, v, term));
         }
         model::write_tables(&valuation, &mut arrays, &mut proof.terms, model);
+        self.history.renew();
     }
 
     fn prove(&mut self, search: &mut Search<'_>) -> ClauseId {

@@ -1,7 +1,7 @@
 //! The tables of a model, from a valuation that has passed every check.
 
 use crate::arrays::Arrays;
-use crate::combine::Valuation;
+use crate::combine::{Valuation, is_compound};
 use probant_format::{Function, Model, Op, SortKind, Table, Term, Terms};
 use rustc_hash::FxHashMap;
 
@@ -12,9 +12,9 @@ pub fn write_tables(
     model: &mut Model,
 ) {
     for (_, term) in valuation.nodes.iter() {
-        let kind = terms.kind(terms.sort(term));
+        let is_element = matches!(terms.kind(terms.sort(term)), SortKind::Declared { .. });
         if let (Op::Apply(symbol), []) = (terms.op(term), terms.args(term))
-            && matches!(kind, SortKind::Declared { .. } | SortKind::Array { .. })
+            && (is_element || is_compound(terms, term))
         {
             let (function, default) =
                 (Function::Symbol(symbol), arrays.value(terms, valuation, term));
@@ -47,6 +47,11 @@ fn point<'a>(
     let args = terms.args(term);
     let function = match terms.op(term) {
         Op::Apply(symbol) => return Some((Function::Symbol(symbol), args)),
+        Op::Field(constructor, field) => {
+            let sort = terms.sort(args[0]);
+            let is_free = terms.op(valuation.value(args[0])) != Op::Construct(sort, constructor);
+            return is_free.then_some((Function::Field(sort, constructor, field), args));
+        }
         Op::RealDiv => Function::RealDivByZero,
         Op::IntDiv => Function::IntDivByZero,
         Op::Mod => Function::ModByZero,

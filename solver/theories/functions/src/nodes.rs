@@ -24,6 +24,8 @@ pub struct Nodes {
     pub applications: Vec<Term>,
     /// The terms of array sort.
     pub arrays: Vec<Term>,
+    /// The terms of datatype sort.
+    pub datatypes: Vec<Term>,
     /// The indices of reads and stores that are words, until they are taken.
     pub word_indices: Vec<Term>,
 }
@@ -39,6 +41,7 @@ impl Nodes {
             shared: Vec::new(),
             applications: Vec::new(),
             arrays: Vec::new(),
+            datatypes: Vec::new(),
             word_indices: Vec::new(),
         }
     }
@@ -153,7 +156,7 @@ impl Nodes {
     }
 
     fn introduce(&mut self, graph: &mut Graph, terms: &Terms, term: Term, applied: bool) {
-        let node = if applied {
+        let node = if applied && !terms.args(term).is_empty() {
             self.applications.push(term);
             if let (Op::Select | Op::Store, &[_, index, ..]) = (terms.op(term), terms.args(term)) {
                 self.word_indices.extend(terms.width(index).map(|_| index));
@@ -162,6 +165,9 @@ impl Nodes {
         } else {
             graph.add_leaf(terms.is_constant(term))
         };
+        if let Op::Construct(_, constructor) = terms.op(term) {
+            graph.set_constructor(node, constructor);
+        }
         self.nodes[term.0 as usize] = node;
         self.terms.resize(node.index(), None);
         self.terms.push(Some(term));
@@ -174,6 +180,8 @@ impl Nodes {
             self.shared.push(term);
         } else if terms.array_parts(sort).is_some() {
             self.arrays.push(term);
+        } else if terms.datatype(sort).is_some() {
+            self.datatypes.push(term);
         }
     }
 

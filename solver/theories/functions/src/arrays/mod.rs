@@ -6,21 +6,39 @@
 //! may be an array itself.
 
 mod cells;
+mod groups;
 mod lemma;
+mod maps;
+mod spell;
 mod tables;
-mod values;
 
-pub use tables::Tables;
-
-use crate::combine::Valuation;
+use crate::combine::{Valuation, is_compound};
+use crate::constructed::Constructed;
 use crate::explanation::Reasons;
 use crate::graph::Node;
+use crate::values::{self, Ranks};
 use cells::{Border, Cells, Edge, Path};
 use lemma::{Read, Source};
-use probant_base::{Build, Lemma, Proof};
+use maps::Maps;
+use probant_base::{Build, Lemma, Proof, sorts_within};
 use probant_format::{Op, Sort, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
+use tables::Tables;
+
+/// What is remembered from one candidate to the next.
+#[derive(Default)]
+pub struct History {
+    tables: Tables,
+    maps: Maps,
+}
+
+impl History {
+    /// A candidate has passed, so the next starts with new allowances.
+    pub fn renew(&mut self) {
+        self.maps.lambda_rounds = 0;
+    }
+}
 
 /// The terms over the arrays of one sort.
 #[derive(Default)]
@@ -29,6 +47,8 @@ struct Occurrences {
     stores: Vec<Term>,
     selects: Vec<Term>,
     constants: Vec<Term>,
+    /// The maps and lambdas.
+    formulas: Vec<Term>,
 }
 
 /// The contents of the arrays of one sort.
@@ -40,15 +60,23 @@ struct Contents {
     indices: FxHashMap<u32, Vec<(Term, Term)>>,
     /// By component: its first constant array.
     defaults: FxHashMap<u32, Term>,
+    /// By component that a map ties to others: its element at their generic index.
+    generic: FxHashMap<u32, Term>,
 }
 
-/// The arrays of a candidate model.
+/// The arrays of a candidate model, and the datatypes, since each can hold the other.
 #[derive(Default)]
 pub struct Arrays {
     /// By root: its vertex among the classes of its sort.
     vertices: FxHashMap<Node, u32>,
     contents: FxHashMap<Sort, Contents>,
     values: FxHashMap<Node, Term>,
+    ranks: Ranks,
+    pub constructed: Constructed,
+    /// The literals to try first with the lemmas that the candidate violates.
+    pub preferred: Vec<Term>,
+    /// The reads that would show the datatypes a cycle which runs through an array.
+    pub circular: Vec<Term>,
 }
 
 /// Two reads that should agree, and the path between their arrays.
@@ -62,65 +90,60 @@ impl Arrays {
         proof: &mut Proof,
         valuation: &Valuation<'_>,
         reasons: &mut Reasons,
-        tables: &mut Tables,
+        history: &mut History,
     ) -> Result<Vec<Lemma>, String> {
-        let mut clashes = Vec::new();
-        for (sort, occurrences) in self.occurrences(&proof.terms, valuation) {
-            let terms = &mut proof.terms;
-            let mut contents = self.lay_out(terms, valuation, &occurrences, &mut clashes);
-            for position in 0..clashes.len() {
-                let selects = &occurrences.selects;
-                clashes.extend(tables.siblings(terms, valuation, selects, &clashes[position]));
-            }
-            if clashes.is_empty() {
-                for &constant in &occurrences.constants {
-                    clashes.extend(self.check_default(
-                        terms,
-                        valuation,
-                        &mut contents,
-                        constant,
-                    )?);
+        self.value_ground_terms(&mut proof.terms, valuation);
+        let mut sorts = Vec::from_iter(self.occurrences(&proof.terms, valuation));
+        // An index sort holds fewer sorts than that of any array which has it in its own index.
+        let level = |terms: &Terms, sort: Sort| {
+            terms.array_parts(sort).map(|(index, _)| sorts_within(terms, index).len())
+        };
+        sorts.sort_by_cached_key(|&(sort, _)| level(&proof.terms, sort));
+        let levels: Vec<_> =
+            sorts.chunk_by(|a, b| level(&proof.terms, a.0) == level(&proof.terms, b.0)).collect();
+        for level in levels {
+            for (sort, occurrences) in level {
+                let terms = &mut proof.terms;
+                let clashes =
+                    self.clashes(terms, valuation, *sort, occurrences, &mut history.tables)?;
+                if !clashes.is_empty() {
+                    let lemma = |Clash(reads, path)| {
+                        lemma::agreement(proof, valuation, reasons, reads, path)
+                    };
+                    return Ok(clashes.into_iter().map(lemma).collect());
                 }
             }
-            if !clashes.is_empty() {
-                break;
+            let lemmas = self.check_maps(proof, valuation, level, &mut history.maps)?;
+            if !lemmas.is_empty() {
+                return Ok(lemmas);
             }
-            self.contents.insert(sort, contents);
         }
-        let lemma = |Clash(reads, path)| lemma::agreement(proof, valuation, reasons, reads, path);
-        Ok(clashes.into_iter().map(lemma).collect())
+        Ok(Vec::new())
     }
 
-    /// The value of a term of any sort. The recursion is over its sort.
-    pub fn value(&mut self, terms: &mut Terms, valuation: &Valuation<'_>, term: Term) -> Term {
-        let sort = terms.sort(term);
-        let Some((_, element_sort)) = terms.array_parts(sort) else { return valuation.value(term) };
-        let root = valuation.root(term);
-        if let Some(&value) = self.values.get(&root) {
-            return value;
+    fn clashes(
+        &mut self,
+        terms: &mut Terms,
+        valuation: &Valuation<'_>,
+        sort: Sort,
+        occurrences: &Occurrences,
+        tables: &mut Tables,
+    ) -> Result<Vec<Clash>, String> {
+        let mut clashes = Vec::new();
+        let mut contents = self.lay_out(terms, valuation, occurrences, &mut clashes);
+        for position in 0..clashes.len() {
+            let selects = &occurrences.selects;
+            clashes.extend(tables.siblings(terms, valuation, selects, &clashes[position]));
         }
-        let vertex = self.vertices[&root];
-        let contents = self.contents.get_mut(&sort).expect("the sort has been checked");
-        let component = contents.cells.component(vertex);
-        let mut entries = Vec::new();
-        for &(label, _) in contents.indices.get(&component).into_iter().flatten() {
-            let holder = contents.holders.get(&contents.cells.cell(vertex, label));
-            entries.extend(holder.map(|read| (label, read.element)));
+        if clashes.is_empty() {
+            for &constant in &occurrences.constants {
+                clashes.extend(self.check_default(terms, valuation, &mut contents, constant)?);
+            }
         }
-        let default = match contents.defaults.get(&component) {
-            Some(&constant) => self.value(terms, valuation, terms.args(constant)[0]),
-            // Unrelated arrays get different defaults, so they differ without a witness.
-            None => values::nth(terms, element_sort, component),
-        };
-        for (_, element) in &mut entries {
-            *element = self.value(terms, valuation, *element);
-        }
-        let value = values::array(terms, sort, default, entries);
-        self.values.insert(root, value);
-        value
+        self.contents.insert(sort, contents);
+        Ok(clashes)
     }
 
-    /// The parts of a sort have smaller handles than the sort, so they come first.
     fn occurrences(
         &mut self,
         terms: &Terms,
@@ -136,6 +159,7 @@ impl Arrays {
             match terms.op(array) {
                 Op::Store if valuation.is_representative(array) => of_sort.stores.push(array),
                 Op::ConstArray(_) => of_sort.constants.push(array),
+                Op::Map | Op::Lambda(1) => of_sort.formulas.push(array),
                 _ => {}
             }
         }
@@ -175,6 +199,7 @@ impl Arrays {
             holders: FxHashMap::default(),
             indices: FxHashMap::default(),
             defaults: FxHashMap::default(),
+            generic: FxHashMap::default(),
         };
         let mut seen = FxHashSet::default();
         for &(label, read) in &reads {
@@ -234,7 +259,7 @@ impl Arrays {
 
     /// Constant arrays that stores connect have one element, unless every index is written.
     fn check_default(
-        &self,
+        &mut self,
         terms: &mut Terms,
         valuation: &Valuation<'_>,
         contents: &mut Contents,
@@ -249,7 +274,7 @@ impl Arrays {
         let (sort, _) = terms.array_parts(terms.sort(constant)).expect("an array");
         let used = contents.indices.get(&component).into_iter().flatten();
         let used: FxHashSet<Term> = used.map(|&(label, _)| label).collect();
-        if values::cardinality(terms, sort) == Some(used.len() as u32) {
+        if terms.cardinality(sort) == Some(used.len() as u32) {
             return Ok(None);
         }
         let sources = [self.vertex(valuation, first), vertex];
@@ -257,12 +282,12 @@ impl Arrays {
         let index = if path.is_empty() {
             terms.app(Op::Diff, &[constant, first])
         } else if sort.is_arithmetic() {
-            beyond(terms, sort, &path)
+            let written: Vec<Term> = path.iter().map(|&(store, _)| terms.args(store)[1]).collect();
+            values::beyond(terms, sort, written.into_iter())
         } else if values::has_declared_part(terms, sort) {
             return Err("two constant arrays agree only if a declared sort is finite".to_owned());
         } else {
-            let mut candidates = (0..).map(|n| values::nth(terms, sort, n));
-            candidates.find(|value| !used.contains(value)).expect("some index is not used")
+            self.ranks.unused(terms, sort, |value| used.contains(&value))
         };
         Ok(Some(Clash([constant, first].map(|array| constant_read(terms, array, index)), path)))
     }
@@ -272,23 +297,11 @@ fn constant_read(terms: &Terms, array: Term, index: Term) -> Read {
     Read { source: Source::Constant, array, index, element: terms.args(array)[0] }
 }
 
-/// Elements that are arrays must be in one class, since their values depend on their own reads.
+/// Elements that are arrays or datatypes must be in one class, since their values depend on reads.
 fn agree(terms: &Terms, valuation: &Valuation<'_>, left: Term, right: Term) -> bool {
-    if terms.array_parts(terms.sort(left)).is_some() {
+    if is_compound(terms, left) {
         valuation.root(left) == valuation.root(right)
     } else {
         valuation.value(left) == valuation.value(right)
     }
-}
-
-/// A number greater than the index of every store on `path`.
-fn beyond(terms: &mut Terms, sort: Sort, path: &[(Term, bool)]) -> Term {
-    let mut greatest = terms.args(path[0].0)[1];
-    for &(store, _) in &path[1..] {
-        let index = terms.args(store)[1];
-        let smaller = terms.at_most(index, greatest);
-        greatest = terms.app(Op::Ite, &[smaller, greatest, index]);
-    }
-    let one = values::nth(terms, sort, 1);
-    terms.app(Op::Add, &[greatest, one])
 }

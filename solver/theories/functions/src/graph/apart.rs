@@ -11,7 +11,7 @@ use std::ops::Range;
 
 pub(super) const NEVER: u32 = u32::MAX;
 
-/// Two nodes that differ because `lit` is true, or because they are constants.
+/// Two nodes that differ because `lit` is true, or by their constants or constructors.
 #[derive(Clone, Copy, Debug)]
 pub struct Disequality {
     pub sides: [Node; 2],
@@ -167,7 +167,7 @@ impl Graph {
         }
         let classes = (&self.classes[left.index()], &self.classes[right.index()]);
         let common = classes.0.distincts & classes.1.distincts;
-        if common != 0 || (classes.0.constant && classes.1.constant) {
+        if common != 0 || classes.0.clashes(classes.1) {
             if witness == NEVER {
                 self.refute_by(index, self.separation([left, right], common));
             }
@@ -190,7 +190,7 @@ impl Graph {
         Ok(())
     }
 
-    /// Why two roots differ that are both constants, or have these `distinct`s in common.
+    /// Why two roots differ that clash, or have these `distinct`s in common.
     fn separation(&self, roots: [Node; 2], common: u64) -> Disequality {
         if common == 0 {
             return Disequality { sides: roots, lit: None };

@@ -2,7 +2,7 @@
 //! "Fast congruence closure and extensions" (2007).
 //!
 //! Invariants, whenever `propagate` has succeeded: every node names its root directly; a constant
-//! is the root of its class; and of the applications with one signature exactly one is *active*
+//! or a constructor's term is the root of a class that has one; and of the applications with one signature exactly one is *active*
 //! and in the table, the others being in its class. Use lists belong to nodes, not classes, so a
 //! merge copies nothing and anything may be added at any decision level. What was attached at a
 //! level that is undone is attached again by the next `propagate`.
@@ -43,7 +43,18 @@ struct Class {
     distincts: u64,
     /// The work of moving the class: its members and their uses.
     weight: u32,
-    constant: bool,
+    /// [`CONSTANT`], one more than the root's constructor, or 0.
+    head: u32,
+}
+
+const CONSTANT: u32 = u32::MAX;
+
+impl Class {
+    /// Whether two classes have different constants or constructors.
+    #[inline]
+    fn clashes(&self, other: &Class) -> bool {
+        self.head != 0 && other.head != 0 && (self.head != other.head || self.head == CONSTANT)
+    }
 }
 
 #[derive(Default)]
@@ -173,7 +184,11 @@ impl Graph {
     pub fn add_leaf(&mut self, constant: bool) -> Node {
         let node = Node(self.roots.len() as u32);
         self.roots.push(node);
-        self.classes.push(Class { distincts: 0, weight: 1, constant });
+        self.classes.push(Class {
+            distincts: 0,
+            weight: 1,
+            head: if constant { CONSTANT } else { 0 },
+        });
         self.members.push(Member { next: node, application: u32::MAX, lit: None });
         self.uses.push(Uses::default());
         self.forest.push(Edge { to: Node::NONE, reason: Reason::Congruence, time: 0 });
@@ -186,6 +201,11 @@ impl Graph {
         self.members[node.index()].application = index;
         self.unattached.push(Item::Application(index));
         node
+    }
+
+    /// Says which constructor builds a node that is still alone in its class.
+    pub fn set_constructor(&mut self, node: Node, constructor: u32) {
+        self.classes[node.index()].head = constructor + 1;
     }
 
     /// Ties a Boolean node to a literal, unless it has one.
@@ -248,7 +268,7 @@ impl Graph {
             edge.to == to && (edge.time as usize) < deadline
         };
         let is_fixed =
-            self.classes[root.index()].constant && (joins(node, root) || joins(root, node));
+            self.classes[root.index()].head == CONSTANT && (joins(node, root) || joins(root, node));
         is_fixed.then_some(root)
     }
 
@@ -366,7 +386,7 @@ impl Graph {
         // one that joins it are looked at. That happens once to a node, so the bound holds.
         let rank = |root: Node| {
             let class = &self.classes[root.index()];
-            (class.constant, class.distincts != 0, class.weight)
+            (class.head != 0, class.distincts != 0, class.weight)
         };
         if rank(left_root) <= rank(right_root) {
             self.link(left, right, reason);
@@ -392,7 +412,7 @@ impl Graph {
 
     fn unite(&mut self, moved: Node, kept: Node) -> Closure {
         let class = self.classes[moved.index()];
-        if class.constant {
+        if class.clashes(&self.classes[kept.index()]) {
             return Err(Disequality { sides: [moved, kept], lit: None });
         }
         self.merges += 1;
