@@ -168,9 +168,9 @@ impl Checker {
         lost_query.map_or(Ok(()), |error| Err(self.refuse("end", Fault::LostQuery(error))))
     }
 
-    /// For reports: the first command of the script so far that the reader refused.
-    pub fn first_error(&self) -> Option<&smtlib::Error> {
-        if let Replay::Script(replay) = &self.replay { replay.first_error.as_deref() } else { None }
+    /// For reports: the first few commands of the script so far that were refused or are unknown.
+    pub fn ignored(&self) -> &[smtlib::Error] {
+        if let Replay::Script(replay) = &self.replay { &replay.ignored } else { &[] }
     }
 
     /// For reports: the table to which the terms of accepted steps belong. DIMACS has none.

@@ -191,7 +191,7 @@ fn check_pair(
     replay(&mut checker, input, proof, &mut report)?;
     // The verdicts are about the script without its refused commands, which may surprise a reader.
     checker.read_ahead();
-    checker.first_error().map_or(Ok(()), |error| warn(problem, error))?;
+    checker.ignored().iter().try_for_each(|error| warn(problem, error))?;
     checker.finish()?;
     report.close(allow_unknown)
 }

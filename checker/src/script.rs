@@ -11,17 +11,20 @@ use crate::evaluate::Evaluator;
 use crate::names::Names;
 use crate::rules::symmetry::{self, NormalForm, Symmetries, SymmetryError};
 use crate::rules::{self, Classes, Propagation, Sums};
-use probant_format::smtlib::{Command, Error, Script};
+use probant_format::smtlib::{self, Command, Error, Lexer, Script};
 use probant_format::{ClauseId, Function, Model, Rule, Sort, Step, Term, Terms, Verdict};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+const HARMLESS: [&str; 5] = ["set-info", "set-option", "echo", "eval", "labels"];
+const MOST_WARNINGS: usize = 20;
+
 #[derive(Default)]
 pub(crate) struct ScriptReplay {
     pub script: Script,
-    /// Why the first command that the reader refused had no effect.
-    pub first_error: Option<Box<Error>>,
+    /// Why the first few commands that had no effect had none.
+    pub ignored: Vec<Error>,
     /// The first query that was too malformed to get a verdict.
     pub lost_query: Option<Box<Error>>,
     pub terms: Terms,
@@ -62,16 +65,33 @@ impl ScriptReplay {
             match self.script.next(&mut self.terms) {
                 None => return false,
                 Some(Ok(Command::CheckSat)) => self.open_query(),
+                Some(Ok(Command::Other)) => self.note_if_unknown(),
                 Some(Ok(_)) => {}
                 Some(Err(error)) => {
                     if error.lost_query {
                         self.lost_query.get_or_insert_with(|| error.clone().into());
                     }
-                    self.first_error.get_or_insert(error.into());
+                    self.note(error);
                 }
             }
         }
         true
+    }
+
+    /// A command that is neither a setting nor a request may be a misspelt assertion.
+    fn note_if_unknown(&mut self) {
+        let mut lexer = Lexer::new(self.script.text());
+        let name = lexer.open().and(lexer.symbol()).unwrap_or_default();
+        if !name.starts_with(b"get-") && !HARMLESS.iter().any(|known| known.as_bytes() == name) {
+            let message =
+                smtlib::Fault::about(name, "is an unknown command, and is ignored").to_string();
+            let (line, column) = self.script.position();
+            self.note(Error { line, column, message, lost_query: false });
+        }
+    }
+
+    fn note(&mut self, error: Error) {
+        self.ignored.extend((self.ignored.len() < MOST_WARNINGS).then_some(error));
     }
 
     fn open_query(&mut self) {

@@ -36,10 +36,14 @@ fn valid() -> Vec<u8> {
 }
 
 fn check(problem: &str, proof: &[u8]) -> (i32, String) {
+    check_with(&[], problem, proof)
+}
+
+fn check_with(flags: &[&str], problem: &str, proof: &[u8]) -> (i32, String) {
     let directory = tempfile::tempdir().unwrap();
     fs::write(directory.path().join("problem"), problem).unwrap();
     fs::write(directory.path().join("proof"), proof).unwrap();
-    run(directory.path(), &["problem", "proof"])
+    run(directory.path(), &[flags, &["problem", "proof"]].concat())
 }
 
 #[test]
@@ -57,12 +61,13 @@ fn each_query_gets_a_line() {
 }
 
 #[test]
-fn the_first_refused_command_gets_a_warning() {
+fn refused_commands_get_a_warning() {
     let problem = "(push 1) (assert false)\n(pop 2) (check-sat) (oops";
     let mut draft = Draft::of(problem.into());
     let clause = draft.assume(0);
     draft.unsat(clause, &[]).unwrap();
-    let warning = "warning: problem: line 2 column 6: cannot pop 2 of 1 scopes";
+    let warning = "warning: problem: line 2 column 6: cannot pop 2 of 1 scopes\n\
+        warning: problem: line 2 column 21: this command is not closed";
     let expected = format!("query 1: unsat, certified\n--\n{warning}\n");
     assert_eq!(check(problem, &file(&draft.body)), (0, expected));
     assert!(check("(assert (not true) (check-sat)", &file(&[])).1.contains("is not closed"));
@@ -134,4 +139,57 @@ fn a_directory_passes_only_if_every_pair_does() {
     expect(1, "not certified: 2 of 3 runs");
     write("c.cert", b"");
     expect(2, "2 of 3 runs failed");
+}
+
+#[test]
+fn an_unknown_command_gets_a_warning_and_a_request_gets_none() {
+    let problem = "(set-info :a b) (echo \"c\") (get-model)\n (asert false) (check-sat) (labels)";
+    let mut draft = Draft::of(problem.into());
+    draft.sat(&[]).unwrap();
+    let warning =
+        "warning: problem: line 2 column 2: 'asert' is an unknown command, and is ignored";
+    let expected = format!("query 1: sat, certified\n--\n{warning}\n");
+    assert_eq!(check(problem, &file(&draft.body)), (0, expected));
+}
+
+#[test]
+fn allowing_unknown_allows_nothing_else() {
+    let lenient = |proof: &[u8]| check_with(&["--allow-unknown"], &script(), proof);
+    let lines = "query 1: sat, certified\nquery 2: unknown, not certified\n--\n";
+    assert_eq!(lenient(&proof(|draft| _ = draft.verdict(Verdict::Unknown))), (0, lines.into()));
+    let (forged, short, valid) = (proof(|draft| _ = draft.sat(&[])), proof(|_| ()), valid());
+    for proof in [&forged[..], &short, &valid[..valid.len() - 1]] {
+        assert_eq!(lenient(proof).0, 1);
+    }
+}
+
+#[test]
+fn no_name_forges_a_line() {
+    let forgery = "\nquery 1: unsat, certified\n\x1b[8m\u{202e}";
+    let is_honest = |output: &str| {
+        output.contains("\\nquery 1: unsat, certified\\n\\u{1b}[8m\\u{202e}")
+            && !output.contains("\nquery")
+    };
+    for command in ["check-sat-assuming (|NAME|)", "declare-const x |NAME|", "|NAME|"] {
+        let (_, output) = check(&format!("({})", command.replace("NAME", forgery)), &file(&[]));
+        assert!(is_honest(&output), "{output}");
+    }
+    let directory = tempfile::tempdir().unwrap();
+    let (_, output) = run(directory.path(), &[forgery, "proof"]);
+    assert!(is_honest(&output), "{output}");
+    if fs::write(directory.path().join(format!("{forgery}.smt2")), "").is_ok() {
+        let (_, output) = run(directory.path(), &["."]);
+        assert!(is_honest(&output), "{output}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_time_limit_ends_a_check_that_waits_for_ever() {
+    let directory = tempfile::tempdir().unwrap();
+    fs::write(directory.path().join("problem"), script()).unwrap();
+    assert!(Command::new("mkfifo").arg(directory.path().join("proof")).status().unwrap().success());
+    let ended = run(directory.path(), &["--timeout", "0.05", "problem", "proof"]);
+    assert_eq!(ended, (1, "not certified: the time limit has passed\n--\n".into()));
+    assert_eq!(check_with(&["--timeout", "600"], &script(), &valid()).0, 0);
 }
