@@ -43,6 +43,46 @@ pub fn number(value: &RBig, sort: Sort) -> String {
     if value.sign() == Sign::Negative { format!("(- {magnitude})") } else { magnitude }
 }
 
+/// What is still to be written. The number tells how many variables are bound at that place.
+enum Piece {
+    Term(Term, u32),
+    Text(&'static str),
+    /// The start of the `let` for a shared term, the start of its scope, and its end.
+    Binding(Term, u32),
+    Bound(Term, u32),
+    Unbound(Term, u32),
+}
+
+fn variable_name(index: u32, depth: u32) -> String {
+    match index.checked_sub(depth) {
+        Some(outside) => format!("@free{outside}"),
+        None => format!("@v{}", depth - 1 - index),
+    }
+}
+
+fn shared_name(term: Term) -> String {
+    format!("@s{}", term.index())
+}
+
+/// The compound terms with free variables that `body` has more than once outside of any binder, each
+/// after its own parts.
+fn shared_open_parts(terms: &Terms, body: Term) -> Vec<Term> {
+    let (mut pending, mut seen, mut shared) = (vec![body], FxHashSet::default(), Vec::new());
+    while let Some(term) = pending.pop().map(Term::positive) {
+        if terms.is_closed(term) || terms.args(term).is_empty() {
+            continue;
+        }
+        if !seen.insert(term) {
+            shared.push(term);
+        } else if terms.op(term).binds() == 0 {
+            pending.extend_from_slice(terms.args(term));
+        }
+    }
+    shared.sort_unstable();
+    shared.dedup();
+    shared
+}
+
 #[derive(Clone, Copy)]
 pub struct Printer<'a> {
     pub terms: &'a Terms,
@@ -77,48 +117,114 @@ impl Printer<'_> {
         self.abridged(out, term, |_| None);
     }
 
-    /// Writes `term`, with the name that `label` gives a subterm in place of that subterm.
+    /// Writes `term`, with the name that `label` gives a closed subterm in place of that subterm.
+    ///
+    /// A variable is `@vN` if N are bound outside of it. The subterms that have variables and occur
+    /// several times are written once, in a `let`. Hints are left out.
     pub fn abridged(&self, out: &mut Vec<u8>, term: Term, label: impl Fn(Term) -> Option<String>) {
-        // `None` stands for a closing parenthesis.
-        let mut pending = vec![Some(term)];
-        let start = out.len();
+        let mut pending = vec![Piece::Term(term, 0)];
+        // By term and the number of variables that are bound around it.
+        let mut bound: FxHashSet<(Term, u32)> = FxHashSet::default();
         while let Some(next) = pending.pop() {
-            let Some(term) = next else {
-                out.push(b')');
-                continue;
+            let (term, depth) = match next {
+                Piece::Term(term, depth) => (term, depth),
+                Piece::Text(text) => {
+                    out.extend(text.bytes());
+                    continue;
+                }
+                Piece::Binding(term, depth) => {
+                    out.extend(format!("(let (({} ", shared_name(term)).bytes());
+                    pending.extend([Piece::Bound(term, depth), Piece::Term(term, depth)]);
+                    continue;
+                }
+                Piece::Bound(term, depth) => {
+                    out.extend(b")) ");
+                    bound.insert((term, depth));
+                    continue;
+                }
+                Piece::Unbound(term, depth) => {
+                    out.push(b')');
+                    bound.remove(&(term, depth));
+                    continue;
+                }
             };
-            out.extend((out.len() > start).then_some(b' '));
-            let (op, args) = (self.terms.op(term), self.terms.args(term));
-            if let Some(name) = label(term) {
+            let name = |term: Term| match self.terms.op(term) {
+                _ if self.terms.is_closed(term) => label(term),
+                _ if term.is_negated() => None,
+                Op::Variable(_, index) => Some(variable_name(index, depth)),
+                _ => bound.contains(&(term, depth)).then(|| shared_name(term)),
+            };
+            if let Some(name) = name(term) {
                 out.extend(name.bytes());
                 continue;
             }
+            let (op, args) = (self.terms.op(term), self.terms.args(term));
             let dual = match op {
-                _ if !term.is_negated() || label(!term).is_some() => None,
+                _ if !term.is_negated() || name(!term).is_some() => None,
                 Op::True => Some("false"),
                 Op::And => Some("or"),
                 Op::Eq => Some("distinct"),
                 Op::Le => Some(">"),
                 Op::BvUle => Some("bvugt"),
                 Op::BvSle => Some("bvsgt"),
+                Op::Forall(count) if args[count as usize].is_negated() => Some("exists"),
                 _ => None,
             };
             if term.is_negated() && dual.is_none() {
-                out.extend(b"(not");
-                pending.extend([None, Some(!term)]);
+                out.extend(b"(not ");
+                pending.extend([Piece::Text(")"), Piece::Term(!term, depth)]);
+            } else if op.binds() > 0 {
+                self.open_binder(out, term, depth, &mut pending);
             } else {
                 if !args.is_empty() {
                     out.push(b'(');
-                    pending.push(None);
+                    pending.push(Piece::Text(")"));
                 }
                 match dual {
                     Some(name) => out.extend(name.bytes()),
                     None => self.operator(out, term),
                 }
-                let flipped = dual == Some("or");
-                pending.extend(args.iter().rev().map(|arg| Some(arg.negated_if(flipped))));
+                for arg in args.iter().rev().map(|arg| arg.negated_if(dual == Some("or"))) {
+                    pending.extend([Piece::Term(arg, depth), Piece::Text(" ")]);
+                }
             }
         }
+    }
+
+    /// Writes a binder up to its body, and adds the rest to `pending`.
+    fn open_binder(&self, out: &mut Vec<u8>, binder: Term, depth: u32, pending: &mut Vec<Piece>) {
+        let op = self.terms.op(binder);
+        let (variables, rest) = self.terms.args(binder).split_at(op.binds() as usize);
+        let (body, inside) = (rest[0].negated_if(binder.is_negated()), depth + op.binds());
+        for (index, &variable) in (0..).zip(variables) {
+            let opening = match op {
+                // Each variable of a `Lambda` is one level of indices.
+                Op::Lambda(_) => {
+                    if index == 0 {
+                        "(lambda ("
+                    } else {
+                        ") (lambda ("
+                    }
+                }
+                _ if index > 0 => " ",
+                _ => {
+                    if binder.is_negated() {
+                        "(exists ("
+                    } else {
+                        "(forall ("
+                    }
+                }
+            };
+            pending.extend(opening.ends_with('(').then_some(Piece::Text(")")));
+            out.extend(format!("{opening}({} ", variable_name(index, inside)).bytes());
+            self.sort(out, self.terms.sort(variable));
+            out.push(b')');
+        }
+        out.extend(b") ");
+        let shared = shared_open_parts(self.terms, body);
+        pending.extend(shared.iter().map(|&part| Piece::Unbound(part, inside)));
+        pending.push(Piece::Term(body, inside));
+        pending.extend(shared.iter().rev().map(|&part| Piece::Binding(part, inside)));
     }
 
     fn sort_name(&self, ordinal: u32) -> &[u8] {
@@ -173,7 +279,6 @@ impl Printer<'_> {
                 ")"
             }
             Op::Rank => "@rank",
-            Op::Lambda(_) => "@lambda",
             Op::Map => "@map",
             Op::Number(_) => &number(self.terms.as_number(term).expect("a number"), sort),
             Op::BvConst(_) => {
@@ -185,8 +290,9 @@ impl Printer<'_> {
             Op::SignExtend(extra) => &format!("(_ sign_extend {extra})"),
             Op::Bit(position) => &format!("(_ @bit {position})"),
             Op::Bound(_, position) => &format!("@x{position}"),
-            Op::Variable(_, index) => &format!("@v{index}"),
-            Op::Forall(_) => "@forall",
+            Op::Variable(..) | Op::Forall(_) | Op::Lambda(_) => {
+                unreachable!("they have no operator")
+            }
             Op::Witness(position) => &format!("(_ @witness {position})"),
             Op::Hint(_) => "@hint",
             Op::True => "true",
