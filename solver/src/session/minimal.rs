@@ -50,7 +50,7 @@ impl Trials<'_> {
             track_named: false,
             options: self.options,
         };
-        if self.solver.is_stale(&query) {
+        if self.solver.is_stale(&self.proof.terms, &query) {
             self.solver = Solver::new(self.options);
         }
         let Ok(Verdict::Unsat { core, .. }) = self.solver.check(&mut self.proof, &query, self.stop)

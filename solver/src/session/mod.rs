@@ -209,9 +209,10 @@ impl Session {
 
     fn search(&mut self, stop: &Stop) -> Result<Verdict, Reason> {
         let track_named = self.cores != Cores::Off;
-        let usable = self.solver.as_ref().is_some_and(|(solver, cores)| {
+        let usable = self.solver.as_mut().is_some_and(|(solver, cores)| {
             *cores == self.cores
-                && !solver.is_stale(&query(&self.script, &self.options, track_named))
+                && !solver
+                    .is_stale(&self.proof.terms, &query(&self.script, &self.options, track_named))
         });
         if !usable || self.cores == Cores::Minimal {
             self.renew();

@@ -3,7 +3,7 @@
 //! Congruence and arithmetic propagate while the engine runs, as a [`Theory`](crate::Theory). Any
 //! other theory looks at the models that those propose, and requests what rules a wrong one out.
 
-use crate::{Proof, Requests, Stats, Stop};
+use crate::{Options, Proof, Requests, Stats, Stop};
 use probant_format::{Model, Term};
 
 /// A proposed model: an assignment of the clauses that congruence and arithmetic accept.
@@ -27,6 +27,9 @@ pub trait Candidate {
 }
 
 pub trait LemmaTheory {
+    /// Comes before the terms of each query. `is_quantified` never changes for one theory.
+    fn begin_query(&mut self, _options: &Options, _is_quantified: bool) {}
+
     /// Is shown, once and after its arguments, each term that congruence comes to know. The lemmas
     /// requested here bind the search wherever the term is relevant.
     fn claim(&mut self, _proof: &mut Proof, _term: Term, _requests: &mut Requests) {}

@@ -34,9 +34,9 @@ type Observer = Box<dyn FnMut(&Stats) + Send>;
 /// from the trail that it left. All calls must get the same proof, and the same theory from the
 /// first call that gets one; a theory may first be given only at level 0.
 pub struct Engine {
-    formula: Formula,
-    searcher: Searcher,
-    incoming: Incoming,
+    pub(crate) formula: Formula,
+    pub(crate) searcher: Searcher,
+    pub(crate) incoming: Incoming,
     observer: Option<Observer>,
     pub(crate) inprocessor: Inprocessor,
 }

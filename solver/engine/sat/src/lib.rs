@@ -11,6 +11,7 @@ mod engine;
 mod formula;
 mod inprocess;
 mod search;
+mod steered;
 mod table;
 #[cfg(test)]
 mod tests;

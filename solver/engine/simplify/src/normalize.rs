@@ -136,7 +136,7 @@ impl Normalizer {
             entry.batch = self.batch;
         }
         self.recent.push(term);
-        if terms.args(term).is_empty() {
+        if terms.args(term).is_empty() || terms.op(term).is_opaque() {
             if let Some(&value) = self.bindings.get(&term) {
                 self.redirect(term, value);
             }

@@ -7,8 +7,10 @@
 #![forbid(unsafe_code)]
 
 mod encode;
+mod guided;
 mod method;
 mod model;
+mod quantified;
 mod scopes;
 mod search;
 mod sockets;

@@ -25,10 +25,15 @@ impl Classic {
         proof: &mut Proof,
         query: &Query<'_>,
         stop: &Stop,
+        is_quantified: bool,
     ) -> Option<Result<Verdict, Reason>> {
         let method = self.options.method;
         let asserted = query.assertions.iter().filter_map(|assertion| assertion.term);
         let roots = asserted.chain(query.assumptions.iter().copied());
+        if is_quantified {
+            let refusal = || Reason::Incomplete("this method does not take quantifiers".into());
+            return (method != Method::Auto).then(|| Err(refusal()));
+        }
         if method == Method::Auto {
             // Later queries are better served by a solver that keeps what it has learnt.
             let is_sparse = proof.is_first_query() && favours_sparse_method(&proof.terms, roots);

@@ -8,6 +8,8 @@ use probant_base::{Lit, Proof, Reason, Stop};
 use probant_format::{ClauseId, Term};
 use probant_sat::Status;
 
+pub(crate) const STUCK: &str = "incomplete: a theory objects to the model but adds nothing new";
+
 pub(crate) enum Outcome {
     /// `shared_values` has a constant for each term that functions share with another theory.
     Sat {
@@ -38,60 +40,72 @@ pub(crate) fn run(
             Status::Paused => continue,
             Status::Sat => {}
         }
-        if let Some(shared_values) = final_check(encoder, proof, stop)? {
-            return Ok(Outcome::Sat { shared_values, doubt: None });
+        let mut doubt = None;
+        let linear = |encoder: &mut Encoder, proof: &mut Proof, numbers: &[Term]| {
+            encoder.theories.arith.values(proof, numbers)
+        };
+        if let Some(shared_values) = final_check(encoder, proof, stop, &mut doubt, &linear) {
+            return Ok(Outcome::Sat { shared_values, doubt: doubt.map(Reason::from) });
         }
-        if !encoder.serve(proof) {
-            let detail = "incomplete: a theory objects to the model but adds nothing new";
-            return Err(Reason::Incomplete(detail.into()));
+        if encoder.was_stopped() || !encoder.serve(proof) {
+            return Err(stop.cause().unwrap_or_else(|| doubt.unwrap_or(STUCK.into()).into()));
         }
     }
 }
 
-/// The values of the shared terms if the assignment stands; otherwise there are requests.
+/// Fixes a constant for each of some shared numbers.
+type Valuer<'a> = &'a dyn Fn(&mut Encoder, &mut Proof, &[Term]) -> Vec<Term>;
+
+/// The values of the shared terms if the assignment stands; otherwise there are requests, or a
+/// theory has given up. The first reason for giving up is left in `doubt`. A theory on a socket
+/// that gives up does not stop the others, which may still find a refutation.
 ///
 /// Functions and arrays come last and need no socket: they are what turns the classes and the
 /// others' values into one model.
-fn final_check(
+pub(crate) fn final_check(
     encoder: &mut Encoder,
     proof: &mut Proof,
     stop: &Stop,
-) -> Result<Option<Vec<Term>>, Reason> {
-    encoder.refute_false_distincts(proof)?;
-    if encoder.requests.is_empty() {
-        encoder.theories.arith.final_check(proof, stop, &mut encoder.requests)?;
-    }
-    if !encoder.requests.is_empty() {
-        return Ok(None);
+    doubt: &mut Option<String>,
+    valuer: Valuer<'_>,
+) -> Option<Vec<Term>> {
+    let mut passes = |outcome: Result<(), String>| {
+        outcome.map_err(|reason| _ = doubt.get_or_insert(reason)).is_ok()
+    };
+    if !passes(encoder.refute_false_distincts(proof))
+        || !encoder.requests.is_empty()
+        || !passes(encoder.theories.arith.final_check(proof, stop, &mut encoder.requests))
+        || !encoder.requests.is_empty()
+    {
+        return None;
     }
     encoder.clauses.engine.extend_model();
     let mut values = None;
     for position in 0..encoder.sockets.list().len() {
         if values.is_none() && encoder.sockets.list()[position].reads_values() {
-            values = Some(shared_values(encoder, proof));
+            values = Some(shared_values(encoder, proof, valuer));
         }
         let Encoder { clauses, theories, sockets, requests, .. } = encoder;
         let fixed = values.as_deref().unwrap_or_default();
         let candidate = Proposal::new(clauses, &theories.functions, stop, fixed);
-        sockets.list()[position].final_check(proof, &candidate, requests)?;
+        passes(sockets.list()[position].final_check(proof, &candidate, requests));
         if !requests.is_empty() {
-            return Ok(None);
+            return None;
         }
     }
-    let values = values.unwrap_or_else(|| shared_values(encoder, proof));
-    encoder.theories.functions.final_check(proof, &values, &mut encoder.requests)?;
-    Ok(encoder.requests.is_empty().then_some(values))
+    let values = values.unwrap_or_else(|| shared_values(encoder, proof, valuer));
+    let combined = encoder.theories.functions.final_check(proof, &values, &mut encoder.requests);
+    (passes(combined) && encoder.requests.is_empty()).then_some(values)
 }
 
 /// Fixes a constant for each term that functions share with arithmetic or words.
-fn shared_values(encoder: &mut Encoder, proof: &mut Proof) -> Vec<Term> {
-    let Encoder { clauses, theories, sockets, .. } = encoder;
-    let shared = theories.functions.shared();
+fn shared_values(encoder: &mut Encoder, proof: &mut Proof, valuer: Valuer<'_>) -> Vec<Term> {
     let is_number = |proof: &Proof, term: Term| proof.terms.sort(term).is_arithmetic();
     let (numbers, words): (Vec<Term>, Vec<Term>) =
-        shared.iter().partition(|&&term| is_number(proof, term));
-    let mut numbers = theories.arith.values(proof, &numbers).into_iter();
+        encoder.theories.functions.shared().iter().partition(|&&term| is_number(proof, term));
+    let mut numbers = valuer(encoder, proof, &numbers).into_iter();
+    let Encoder { clauses, theories, sockets, .. } = encoder;
     let mut words = sockets.blaster.values(proof, &|bit| clauses.value(bit), &words).into_iter();
     let value = |&term: &Term| if is_number(proof, term) { numbers.next() } else { words.next() };
-    shared.iter().filter_map(value).collect()
+    theories.functions.shared().iter().filter_map(value).collect()
 }

@@ -63,7 +63,7 @@ impl Candidate for Proposal<'_> {
     }
 
     fn is_relevant(&self, term: Term) -> bool {
-        self.functions.knows(term)
+        self.functions.shows(term)
     }
 
     fn stop(&self) -> &Stop {

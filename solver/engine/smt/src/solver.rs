@@ -1,13 +1,15 @@
 //! Answers one query after another, keeping what it has learnt for as long as that stays valid.
 
-use crate::encode::Encoder;
+use crate::encode::{Encoder, Trigger};
+use crate::guided::{Guide, Parts, Strategy};
 use crate::method::Classic;
 use crate::model::{self, Completion};
+use crate::quantified::Survey;
 use crate::scopes::{Effort, Group, Scopes, Selector};
 use crate::search::{self, Outcome};
-use probant_base::{Build, Lit, Options, Proof, Reason, Stats, Stop};
+use probant_base::{Build, Lit, Options, Proof, Reason, Rewrite, Stats, Stop};
 use probant_format::smtlib::Assertion;
-use probant_format::{ClauseId, Model, Rule, Term, Verdict};
+use probant_format::{ClauseId, Model, Rule, Term, Terms, Verdict};
 use probant_simplify::{Fact, Simplifier};
 use rustc_hash::FxHashSet;
 use std::ops::Range;
@@ -27,6 +29,9 @@ pub struct Query<'a> {
 pub struct Solver {
     simplifier: Simplifier,
     encoder: Encoder,
+    /// Set if the first query had a quantifier.
+    guide: Option<Box<Guide>>,
+    survey: Survey,
     scopes: Scopes,
     completion: Completion,
     classic: Classic,
@@ -48,6 +53,8 @@ impl Solver {
         Solver {
             simplifier: Simplifier::default(),
             encoder: Encoder::new(options),
+            guide: None,
+            survey: Survey::default(),
             scopes: Scopes::default(),
             completion: Completion::default(),
             classic: Classic::new(options),
@@ -61,8 +68,12 @@ impl Solver {
     }
 
     /// Whether `query` needs a new solver, after [`Proof::forget`].
-    pub fn is_stale(&self, query: &Query<'_>) -> bool {
-        self.half_built || self.single_use || self.scopes.is_stale(query)
+    pub fn is_stale(&mut self, terms: &Terms, query: &Query<'_>) -> bool {
+        let is_unfit = self.guide.is_none() && self.encoder.variables() > 0;
+        self.half_built
+            || self.single_use
+            || self.scopes.is_stale(query)
+            || is_unfit && self.survey.has_quantifier(terms, query)
     }
 
     /// The verdict to conclude with, or the reason why there is none.
@@ -73,14 +84,28 @@ impl Solver {
         stop: &Stop,
     ) -> Result<Verdict, Reason> {
         (self.half_built, self.candidate, self.is_assigned) = (true, None, false);
-        if let Some(outcome) = self.classic.check(proof, query, stop) {
+        let is_quantified = self.survey.has_quantifier(&proof.terms, query);
+        if let Some(outcome) = self.classic.check(proof, query, stop, is_quantified) {
             return outcome;
         }
+        if is_quantified && self.guide.is_none() {
+            self.guide = Some(Box::default());
+            self.encoder.start_guiding();
+        }
         self.encoder.begin_query(proof, stop);
+        for theory in self.encoder.sockets.list() {
+            theory.begin_query(query.options, self.guide.is_some());
+        }
         for selector in self.scopes.drop_popped(query) {
             self.encoder.retire(selector.lit);
         }
-        for group in self.scopes.new_groups(&proof.terms, query) {
+        let groups = self.scopes.new_groups(&proof.terms, query);
+        let is_hard = groups.iter().any(|group| group.hard);
+        let lasting = if is_hard { 0 } else { self.selectors().count() };
+        if let Some(guide) = &mut self.guide {
+            guide.backtrack(&mut self.encoder, lasting as u32);
+        }
+        for group in groups {
             self.add_group(proof, query, group, stop).ok_or_else(|| stop.reason())?;
         }
         if let Some(found) = self.found.take() {
@@ -95,7 +120,17 @@ impl Solver {
         }
         let assumed_variables = self.encoder.variables() - variables;
 
-        let outcome = search::run(&mut self.encoder, proof, &assumed, &stop.for_search());
+        let mut outcome = match &mut self.guide {
+            Some(guide) => {
+                let (encoder, simplifier) = (&mut self.encoder, &mut self.simplifier);
+                let parts = &mut Parts { encoder, simplifier, proof };
+                guide.run(parts, &assumed, &Strategy::new(query.options), &stop.for_search())
+            }
+            None => search::run(&mut self.encoder, proof, &assumed, &stop.for_search()),
+        };
+        if let (Ok(Outcome::Sat { doubt, .. }), true) = (&mut outcome, is_quantified) {
+            doubt.get_or_insert(Reason::Quantifiers("the model is not certified".into()));
+        }
         self.half_built = self.encoder.was_stopped();
         self.is_assigned = matches!(outcome, Ok(Outcome::Sat { .. }));
         let verdict = outcome.and_then(|outcome| match outcome {
@@ -136,10 +171,22 @@ impl Solver {
         self.encoder.clauses.value(simplified).filter(|_| self.is_assigned)
     }
 
+    /// For each quantifier that has instances: the position of its `:qid` among the script's, its
+    /// term, and how many.
+    pub fn instance_counts(&self) -> impl Iterator<Item = (Option<u32>, Term, u64)> {
+        self.guide.iter().flat_map(|guide| guide.quantifiers().counts())
+    }
+
+    /// If the latest query gave up with matches left out: the quantifier that it instantiated most.
+    pub fn runaway(&self) -> Option<(Option<u32>, Term)> {
+        self.guide.as_ref()?.runaway
+    }
+
     pub fn report(&self, stats: &mut Stats) {
         self.classic.stats.iter().for_each(|(name, count)| stats.add(name, count));
         self.simplifier.report(stats);
         self.encoder.report(stats);
+        self.guide.iter().for_each(|guide| guide.report(stats));
     }
 
     /// The verdict for a model of the simplified facts.
@@ -165,7 +212,12 @@ impl Solver {
         let selector = if group.hard {
             let assume =
                 |(position, term)| Fact { term, id: proof.later(Rule::Assume { position }) };
-            let mut facts = members.map(assume).collect();
+            let mut facts: Vec<Fact> = members.map(assume).collect();
+            if self.guide.is_some() {
+                self.add_always(proof, facts, stop)?;
+                self.scopes.push(query, group, None, self.encoder.variables() - variables);
+                return Some(());
+            }
             let is_all =
                 group.positions.len() == query.assertions.len() && query.assumptions.is_empty();
             if is_all {
@@ -189,6 +241,28 @@ impl Solver {
         Some(())
     }
 
+    /// Hard assertions in a guided search. No constant is solved for: its equation may hold terms
+    /// that patterns wait for. The goal, which comes last, is split first.
+    fn add_always(&mut self, proof: &mut Proof, mut facts: Vec<Fact>, stop: &Stop) -> Option<()> {
+        for fact in &mut facts {
+            let rewrite = self.simplify(proof, fact.term, stop)?;
+            if rewrite.to != fact.term {
+                *fact = Fact { term: rewrite.to, id: proof.transport(fact.id, rewrite) };
+            }
+        }
+        if crate::guided::knob("REV", 1) == 1 {
+            facts.reverse();
+        }
+        self.encoder.triggered(Trigger::Always, |encoder| encoder.assert(proof, facts, None));
+        Some(())
+    }
+
+    fn simplify(&mut self, proof: &mut Proof, formula: Term, stop: &Stop) -> Option<Rewrite> {
+        let rewrite = self.simplifier.term(proof, formula, stop)?;
+        self.guide.iter_mut().for_each(|guide| guide.add_input(&proof.terms, rewrite.to));
+        Some(rewrite)
+    }
+
     /// Adds to `facts`, which are all that the query has, some that rule out symmetric models.
     fn break_symmetries(&mut self, proof: &mut Proof, facts: &mut Vec<Fact>) {
         if proof.is_first_query() {
@@ -201,20 +275,21 @@ impl Solver {
 
     /// A new literal that stands for `term` and implies it, but is not implied by it.
     fn add_guarded(&mut self, proof: &mut Proof, term: Term, stop: &Stop) -> Option<Lit> {
-        let simplified = self.simplifier.term(proof, term, stop)?;
+        let simplified = self.simplify(proof, term, stop)?;
         let id = if simplified.to == term {
             proof.rup_later(&[!term, term], &[])
         } else {
             proof.implication(term, simplified, false)
         };
         let guard = self.encoder.selector(term);
-        self.encoder.assert(proof, vec![Fact { term: simplified.to, id }], Some(guard));
+        let facts = vec![Fact { term: simplified.to, id }];
+        self.encoder.triggered(Trigger::Literal(guard), |it| it.assert(proof, facts, Some(guard)));
         Some(guard)
     }
 
     /// A literal that stands for exactly `term`, so that the engine's final clause names it.
     fn add_assumption(&mut self, proof: &mut Proof, term: Term, stop: &Stop) -> Option<Lit> {
-        let simplified = self.simplifier.term(proof, term, stop)?;
+        let simplified = self.simplify(proof, term, stop)?;
         Some(self.encoder.assumption(proof, term, simplified))
     }
 

@@ -31,6 +31,8 @@ pub(crate) struct Theories {
     /// Assigned atoms that have not been delivered yet.
     for_arith: Vec<Lit>,
     for_functions: Vec<Lit>,
+    /// Whether arithmetic hears only of relevant literals, each at the level that makes it so.
+    is_guided: bool,
 }
 
 impl Theories {
@@ -41,6 +43,7 @@ impl Theories {
             routes: Vec::new(),
             for_arith: Vec::new(),
             for_functions: Vec::new(),
+            is_guided: false,
         }
     }
 
@@ -60,6 +63,29 @@ impl Theories {
         route.map(|route| *route = Route::To(Owner::Arith)).is_some()
     }
 
+    pub fn start_guiding(&mut self) {
+        self.is_guided = true;
+        self.arith.start_with_simplex();
+        self.functions.log_unions();
+    }
+
+    #[inline]
+    pub fn has_owner(&self, lit: Lit) -> bool {
+        self.routes.get(lit.index()).is_some_and(|&route| route != Route::Nowhere)
+    }
+
+    /// Delivers, with the next batch, a true literal that has become relevant.
+    pub fn deliver_if_arithmetic(&mut self, lit: Lit) {
+        if self.routes.get(lit.index()) == Some(&Route::Withheld) {
+            self.for_arith.push(lit);
+        }
+    }
+
+    /// How many literals wait for the next batch.
+    pub fn deliveries(&self) -> usize {
+        self.for_arith.len()
+    }
+
     /// Delivers, with the next batch, a literal that was withheld when it was assigned at level 0.
     pub fn deliver_late(&mut self, lit: Lit) {
         self.for_arith.push(lit);
@@ -73,6 +99,9 @@ impl Theory for Theories {
     }
 
     fn backtrack(&mut self, level: u32) {
+        if self.is_guided {
+            self.for_arith.clear();
+        }
         self.arith.backtrack(level);
         self.functions.backtrack(level);
     }

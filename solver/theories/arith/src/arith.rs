@@ -101,6 +101,12 @@ impl Arith {
         rewrite
     }
 
+    /// Leaves all atoms to the simplex. The graph solver suits neither atoms that keep coming, nor
+    /// literals that are delivered late.
+    pub fn start_with_simplex(&mut self) {
+        self.procedure = Procedure::Simplex;
+    }
+
     /// The graph solver stays behind, to explain what it has implied.
     fn move_to_simplex(&mut self) {
         self.procedure = Procedure::Simplex;

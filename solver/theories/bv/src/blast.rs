@@ -13,7 +13,9 @@ use crate::simplify::linear;
 use crate::word::{constant, width};
 use dashu_base::BitTest;
 use dashu_int::UBig;
-use probant_base::{Build, Candidate, Lemma, LemmaTheory, Proof, Requests, Rewrite, Stats};
+use probant_base::{
+    Build, Candidate, Lemma, LemmaTheory, Proof, Requests, Rewrite, Stats, is_application,
+};
 use probant_check::evaluate::fold;
 use probant_format::{ClauseId, Function, Model, Op, Rule, Table, Term, Terms, circuit};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -202,8 +204,8 @@ impl Blaster {
         let terms = &mut proof.terms;
         match terms.op(term) {
             Op::Apply(_) if terms.args(term).is_empty() => self.unknowns.push(term),
-            Op::Apply(_) | Op::Select | Op::Diff => requests.foreign.push(term),
-            Op::BvConst(_) | Op::FromBits => {}
+            _ if is_application(terms, term) => requests.foreign.push(term),
+            Op::BvConst(_) | Op::FromBits | Op::Witness(_) => {}
             _ => {
                 if let Some(cheaper) = lower::cheaper(terms, term) {
                     let Some(mut word) = self.words.get(&cheaper).cloned() else {

@@ -17,7 +17,7 @@ mod shapes;
 
 pub use rewrite::rewrite;
 
-use probant_base::{Candidate, LemmaTheory, Proof, Requests, Stats};
+use probant_base::{Candidate, LemmaTheory, Options, Proof, Requests, Stats};
 use probant_format::{Op, Sort, Term, Terms};
 use rustc_hash::FxHashSet;
 use shapes::Shapes;
@@ -136,6 +136,10 @@ fn constructor_count(terms: &Terms, sort: Sort) -> usize {
 }
 
 impl LemmaTheory for Datatypes {
+    fn begin_query(&mut self, _options: &Options, is_quantified: bool) {
+        self.is_quantified = is_quantified;
+    }
+
     fn claim(&mut self, proof: &mut Proof, term: Term, requests: &mut Requests) {
         let terms = &proof.terms;
         if terms.datatypes().is_empty() || term.is_negated() {

@@ -60,7 +60,7 @@ impl<'a> Valuation<'a> {
 
     /// Whether the term is part of the candidate.
     pub fn has(&self, term: Term) -> bool {
-        self.nodes.get(term).is_some()
+        self.nodes.shows(term)
     }
 
     #[inline]
@@ -74,9 +74,10 @@ impl<'a> Valuation<'a> {
         constant.and_then(|root| self.nodes.term(root)).unwrap_or(term)
     }
 
-    /// Whether an application stands for all that are congruent to it.
+    /// Whether an application stands for all that are congruent to it. Each does if the one that
+    /// would may be out of view.
     pub fn is_representative(&self, term: Term) -> bool {
-        self.graph.is_representative(self.nodes.of(term))
+        self.nodes.is_focused() || self.graph.is_representative(self.nodes.of(term))
     }
 
     /// Gives values to the datatypes, and to the arrays that a function or a disequality can tell
@@ -90,7 +91,7 @@ impl<'a> Valuation<'a> {
         let compared = graph.disequalities().iter().flat_map(|disequality| disequality.sides);
         let compared = compared.chain(graph.true_distincts().flatten());
         let mut observed = nodes.datatypes.clone();
-        observed.extend(compared.filter_map(|node| nodes.term(node)));
+        observed.extend(compared.filter_map(|node| nodes.term(node)).filter(|&it| self.has(it)));
         for &term in &nodes.applications {
             if matches!(terms.op(term), Op::Apply(_) | Op::Field(..)) {
                 observed.extend(terms.args(term).iter().chain([&term]));
@@ -102,9 +103,15 @@ impl<'a> Valuation<'a> {
     }
 
     /// Finds the edges of the proof forest whose ends the other theories do not hold equal.
+    /// An edge may lead out of view, so in a guided search the first member stands in for its end.
     pub fn check_classes(&self, splits: &mut Vec<[Term; 2]>) {
+        let mut firsts = FxHashMap::default();
         for &term in &self.nodes.shared {
-            let neighbour = self.graph.neighbour(self.nodes.of(term));
+            let node = self.nodes.of(term);
+            let neighbour = match self.nodes.is_focused() {
+                true => Some(*firsts.entry(self.graph.root(node)).or_insert(node)),
+                false => self.graph.neighbour(node),
+            };
             if let Some(other) = neighbour.and_then(|node| self.nodes.term(node))
                 && self.value(term) != self.value(other)
             {

@@ -8,6 +8,7 @@
 #![forbid(unsafe_code)]
 
 mod arrays;
+mod classes;
 mod combine;
 mod common;
 mod constructed;
@@ -21,6 +22,7 @@ mod symmetry;
 mod values;
 
 pub use common::common_equalities;
+pub use graph::Union;
 pub use symmetry::break_symmetries;
 
 use arrays::{Arrays, History};
@@ -142,7 +144,7 @@ impl Functions {
         self.nodes.term(self.graph.root(self.nodes.get(term)?))
     }
 
-    /// The known terms of arithmetic or bit-vector sort, constants included. The list only grows.
+    /// The known terms of arithmetic or bit-vector sort, constants included, that are in view.
     pub fn shared(&self) -> &[Term] {
         &self.nodes.shared
     }

@@ -9,6 +9,15 @@ use probant_format::{Op, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
 
+/// The terms that a candidate model is about.
+#[derive(Default)]
+struct Focus {
+    /// Oldest first.
+    nodes: Vec<Node>,
+    /// By node.
+    holds: Vec<bool>,
+}
+
 pub struct Nodes {
     /// By term, negated ones included.
     nodes: Vec<Node>,
@@ -18,6 +27,8 @@ pub struct Nodes {
     /// The atom that equates two nodes, the smaller first.
     equalities: FxHashMap<[Node; 2], Term>,
     pending: Vec<Term>,
+    /// Set in a guided search. The lists below then hold only its terms, as of the latest `focus`.
+    focus: Option<Focus>,
     /// The terms of arithmetic or bit-vector sort.
     pub shared: Vec<Term>,
     /// Each after its arguments.
@@ -38,6 +49,7 @@ impl Nodes {
             functions: FxHashMap::default(),
             equalities: FxHashMap::default(),
             pending: Vec::new(),
+            focus: None,
             shared: Vec::new(),
             applications: Vec::new(),
             arrays: Vec::new(),
@@ -70,9 +82,50 @@ impl Nodes {
         self.terms[node.index()]
     }
 
-    /// Every known term with its node, oldest first.
+    /// Every term in view with its node, oldest first.
     pub fn iter(&self) -> impl Iterator<Item = (Node, Term)> {
-        (0..).map(Node).zip(&self.terms).filter_map(|(node, term)| Some((node, (*term)?)))
+        let all = (0..if self.is_focused() { 0 } else { self.count() as u32 }).map(Node);
+        let focused = self.focus.iter().flat_map(|focus| &focus.nodes).copied();
+        all.chain(focused).filter_map(|node| Some((node, self.term(node)?)))
+    }
+
+    #[inline]
+    pub fn is_focused(&self) -> bool {
+        self.focus.is_some()
+    }
+
+    /// Whether a term is known and in view.
+    #[inline]
+    pub fn shows(&self, term: Term) -> bool {
+        let is_focused = |focus: &Focus, node: Node| focus.holds.get(node.index()) == Some(&true);
+        self.get(term).is_some_and(|node| self.focus.as_ref().is_none_or(|it| is_focused(it, node)))
+    }
+
+    /// Puts in view just the known terms among `relevant`, which has the arguments of its terms.
+    pub fn focus(&mut self, terms: &Terms, relevant: &[Term]) {
+        let mut focus = self.focus.take().unwrap_or_default();
+        focus.nodes.drain(..).for_each(|node| focus.holds[node.index()] = false);
+        focus.holds.resize(self.count(), false);
+        focus.nodes.extend(relevant.iter().filter_map(|&term| self.get(term)));
+        focus.nodes.sort_unstable();
+        for list in
+            [&mut self.shared, &mut self.applications, &mut self.arrays, &mut self.datatypes]
+        {
+            list.clear();
+        }
+        for &node in &focus.nodes {
+            focus.holds[node.index()] = true;
+            self.list(terms, self.terms[node.index()].expect("the node of a term"));
+        }
+        self.focus = Some(focus);
+    }
+
+    /// The known application of `op` to the classes of `args`.
+    pub fn congruent(&self, graph: &Graph, op: Op, args: &[Term]) -> Option<Term> {
+        let (function, first) = (*self.functions.get(&op)?, self.get(*args.first()?)?);
+        let apply = |partial, &arg| graph.application(function, [partial, self.get(arg)?]);
+        let rest = if args.len() == 1 { args } else { &args[1..] };
+        self.term(rest.iter().try_fold(first, apply)?)
     }
 
     /// The first term from the node `*position` on, which is moved past it.
@@ -157,7 +210,6 @@ impl Nodes {
 
     fn introduce(&mut self, graph: &mut Graph, terms: &Terms, term: Term, applied: bool) {
         let node = if applied && !terms.args(term).is_empty() {
-            self.applications.push(term);
             if let (Op::Select | Op::Store, &[_, index, ..]) = (terms.op(term), terms.args(term)) {
                 self.word_indices.extend(terms.width(index).map(|_| index));
             }
@@ -174,6 +226,13 @@ impl Nodes {
         if term.is_negated() {
             let positive = graph.literal(self.of(!term));
             positive.into_iter().for_each(|lit| graph.add_boolean(node, !lit));
+        }
+        self.list(terms, term);
+    }
+
+    fn list(&mut self, terms: &Terms, term: Term) {
+        if !term.is_negated() && !terms.args(term).is_empty() && is_application(terms, term) {
+            self.applications.push(term);
         }
         let sort = terms.sort(term);
         if sort.is_arithmetic() || terms.width(term).is_some() {

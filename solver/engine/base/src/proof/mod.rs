@@ -207,9 +207,13 @@ impl Proof {
 
     /// A defining clause of `term`, which must exist, with its lasting proof.
     pub fn definition(&mut self, term: Term, index: u64) -> Lemma {
-        let clause = definition::clause(&mut self.terms, term, index);
-        let clause = clause.expect("the term has this definition").into_vec();
-        Lemma { clause, id: self.define(term, index) }
+        self.try_definition(term, index).expect("the term has this definition")
+    }
+
+    /// [`Proof::definition`] for a clause that may be too large to exist.
+    pub fn try_definition(&mut self, term: Term, index: u64) -> Option<Lemma> {
+        let clause = definition::clause(&mut self.terms, term, index)?.into_vec();
+        Some(Lemma { clause, id: self.define(term, index) })
     }
 
     /// Turns a clause into a lasting one. The old id must not be deleted.

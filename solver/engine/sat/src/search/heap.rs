@@ -54,9 +54,21 @@ impl Heap {
     /// The variable with the highest score among the open ones, of which there must be one.
     #[inline]
     pub fn best(&mut self, is_open: impl Fn(Var) -> bool) -> Var {
+        if let Some(top) = self.best_bumped(&is_open) {
+            return top;
+        }
+        while !is_open(Var(self.cursor)) {
+            self.cursor += 1;
+        }
+        Var(self.cursor)
+    }
+
+    /// The same among the variables that have been bumped. Those above it leave the heap.
+    #[inline]
+    pub fn best_bumped(&mut self, is_open: impl Fn(Var) -> bool) -> Option<Var> {
         while let Some(&top) = self.heap.first() {
             if is_open(top) {
-                return top;
+                return Some(top);
             }
             self.heap.swap_remove(0);
             self.positions[top] = ABSENT;
@@ -64,10 +76,7 @@ impl Heap {
                 self.sift_down(last);
             }
         }
-        while !is_open(Var(self.cursor)) {
-            self.cursor += 1;
-        }
-        Var(self.cursor)
+        None
     }
 
     #[inline]

@@ -47,7 +47,7 @@ pub struct Searcher {
     restarts: Restarts,
     modes: Modes,
     reducer: Reducer,
-    decisions: u64,
+    pub decisions: u64,
     decisions_at_conflict: u64,
     decision_rate: Average,
 }
@@ -235,6 +235,15 @@ impl Searcher {
     #[inline]
     pub fn is_restart_due(&self) -> bool {
         self.restarts.is_due(self.order.is_stable(), self.policy.luby_unit())
+    }
+
+    /// Whether a restart is due, which the caller then carries out.
+    pub fn take_restart(&mut self) -> bool {
+        let is_due = self.is_restart_due();
+        if is_due {
+            self.restarts.note_restart(self.order.is_stable());
+        }
+        is_due
     }
 
     /// Keeps the decisions that would be made again (van der Tak, Ramos and Heule, "Reusing the

@@ -55,6 +55,19 @@ impl Order {
         if self.stable { self.heap.best(is_open) } else { self.queue.best(is_open) }
     }
 
+    /// In stable mode, the best of the variables that have been bumped and are wanted.
+    pub fn best_bumped(&mut self, is_wanted: impl Fn(Var) -> bool) -> Option<Var> {
+        self.heap.best_bumped(is_wanted)
+    }
+
+    /// Lets [`Order::best_bumped`] see a variable again, unless it is newer than this order.
+    #[inline]
+    pub fn reconsider(&mut self, var: Var) {
+        if var.index() < self.vars {
+            self.heap.insert(var);
+        }
+    }
+
     #[inline]
     pub fn prefers(&self, var: Var, other: Var) -> bool {
         if self.stable {

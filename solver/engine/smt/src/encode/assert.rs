@@ -44,12 +44,13 @@ impl Encoder {
     /// Makes each fact hold, or hold whenever `guard` does. With a guard, a fact's proof is that
     /// of the clause `¬guard ∨ fact`.
     pub fn assert(&mut self, proof: &mut Proof, mut facts: Vec<Fact>, guard: Option<Lit>) {
-        if guard.is_none() {
+        let is_firm = guard.is_none() && !self.is_guided();
+        if is_firm {
             facts.extend(super::ranges::bounds(proof, &facts));
         }
         for fact in &facts {
             self.uses.count(&proof.terms, fact.term);
-            if guard.is_none() {
+            if is_firm {
                 self.binaries.observe(&proof.terms, *fact);
             }
         }

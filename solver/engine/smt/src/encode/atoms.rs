@@ -3,7 +3,7 @@
 use super::Encoder;
 use super::clauses::Equivalence;
 use crate::theories::Owner;
-use probant_base::{Build, Lemma, Lit, Proof};
+use probant_base::{Build, Lemma, Lit, Proof, is_application};
 use probant_format::definition::MAX_DISTINCT;
 use probant_format::{ClauseId, Number, Op, Rule, Sort, SortKind, Term, Terms};
 
@@ -15,7 +15,7 @@ impl Encoder {
     /// Gives `term` a variable, or returns what it is equivalent to.
     pub(super) fn atom(&mut self, proof: &mut Proof, term: Term) -> Option<Equivalence> {
         let terms = &proof.terms;
-        let Some(&first) = terms.args(term).first() else {
+        let Some(&first) = terms.args(term).first().filter(|_| !terms.op(term).is_opaque()) else {
             let lit = self.clauses.fresh(term);
             // Most stand for a choice among many, or switch a constraint on.
             self.clauses.engine.set_phase(!lit);
@@ -26,9 +26,10 @@ impl Encoder {
         let is_wide = op == Op::Distinct
             && terms.args(term).len() > MOST_UNFOLDED
             && terms.sort(first) != Sort::BOOL;
-        if matches!(op, Op::Apply(_) | Op::Select) || is_wide || is_opaque(terms, terms.sort(first))
+        let is_plain = self.is_guided() && op != Op::Le && terms.sort(first).is_arithmetic();
+        if is_application(terms, term) || is_wide || is_plain || is_opaque(terms, terms.sort(first))
         {
-            if op == Op::Distinct {
+            if op == Op::Distinct && !self.is_guided() {
                 self.open_distincts.push(term);
             }
             return self.theory_atom(proof, term, Owner::Functions);
@@ -47,6 +48,9 @@ impl Encoder {
             }
             self.uses.count(&proof.terms, rewrite.to);
             return Some(Equivalence::from_rewrite(proof, term, rewrite));
+        }
+        if self.is_guided() {
+            return self.theory_atom(proof, term, Owner::Arith);
         }
         let lifted = self.lifting.unfold(proof, &mut self.uses, term);
         if let Some(formula) = lifted.or_else(|| self.binaries.unfold(proof, term)) {

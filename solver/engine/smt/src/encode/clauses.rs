@@ -4,7 +4,9 @@
 //! equivalent is an *alias*: it shares the literal, and two lasting clauses bridge the gap, so that
 //! a clause about terms can be restated over representatives by unit propagation.
 
+use super::obligations::{Obligations, Trigger};
 use super::polarity::Polarity;
+use super::relevancy::Relevancy;
 use probant_base::{Lit, Options, Proof, Rewrite};
 use probant_format::{ClauseId, Term};
 use probant_sat::Engine;
@@ -59,6 +61,12 @@ impl Equivalence {
 
 pub(crate) struct Clauses {
     pub engine: Engine,
+    /// Whether the search is guided. Only then are the next two kept, and polarities are not.
+    pub is_guided: bool,
+    pub obligations: Obligations,
+    pub relevancy: Relevancy,
+    /// How many clauses the engine has been given in a guided search.
+    pub added: usize,
     /// By term index.
     entries: Vec<Entry>,
     /// Forward and backward, for the positive form of each alias.
@@ -74,6 +82,10 @@ impl Clauses {
     pub fn new(options: &Options) -> Clauses {
         Clauses {
             engine: Engine::new(options),
+            is_guided: false,
+            obligations: Obligations::default(),
+            relevancy: Relevancy::default(),
+            added: 0,
             entries: Vec::new(),
             bridges: Vec::new(),
             polarity: Polarity::default(),
@@ -105,8 +117,12 @@ impl Clauses {
         self.entries[term.index()].lit.negated_if(term.is_negated())
     }
 
+    /// In a guided search, only a relevant term has a value.
+    #[inline]
     pub fn value(&self, term: Term) -> Option<bool> {
-        self.engine.value(self.get(term)?)
+        let lit = self.get(term)?;
+        let counts = !self.is_guided || self.relevancy.holds(lit.var()) || lit.var() == TRUE.var();
+        self.engine.value(lit).filter(|_| counts)
     }
 
     /// The literal that the next new variable will have.
@@ -135,8 +151,16 @@ impl Clauses {
 
     /// Adds the two clauses of an equivalence for the term that `lit` stands for.
     pub fn tie(&mut self, proof: &mut Proof, lit: Lit, equivalence: Equivalence) {
-        self.add(proof, Some(!lit), &[equivalence.to], equivalence.forward);
-        self.add(proof, Some(lit), &[!equivalence.to], equivalence.backward);
+        let (outer, other) = (self.obligations.trigger, self.lit(equivalence.to));
+        for (lit, other, half) in [(lit, other, equivalence), (!lit, !other, equivalence.negated())]
+        {
+            self.obligations.trigger = Trigger::Literal(lit);
+            self.add(proof, Some(!lit), &[half.to], half.forward);
+            if self.is_guided {
+                self.obligations.add(Trigger::Literal(other), &[lit]);
+            }
+        }
+        self.obligations.trigger = outer;
     }
 
     fn set(&mut self, term: Term, entry: Entry) {
@@ -170,29 +194,50 @@ impl Clauses {
     /// literals.
     pub fn add(&mut self, proof: &mut Proof, extra: Option<Lit>, clause: &[Term], id: ClauseId) {
         if let Some(id) = self.restate(proof, extra, clause, id) {
+            if self.is_guided {
+                self.obligations.add(self.obligations.trigger, &self.lits);
+            }
             self.lits.iter().for_each(|&lit| self.polarity.need(lit));
-            self.engine.add_clause(&self.lits, id);
+            self.hand_over(id);
         }
     }
 
     /// [`Clauses::add`] for a defining clause of the newest variable, which occurs as `head`.
     pub fn define(&mut self, proof: &mut Proof, head: Lit, clause: &[Term], id: ClauseId) {
         if let Some(id) = self.restate(proof, Some(head), clause, id) {
+            if self.is_guided {
+                self.obligations.add_quietly(Trigger::Literal(!head), &self.lits[1..]);
+            }
             self.lits[1..].iter().for_each(|&lit| self.polarity.link(!head, lit));
-            self.engine.add_clause(&self.lits, id);
+            self.hand_over(id);
         }
     }
 
     /// [`Clauses::add`] for a clause that helps the search but that no model depends on.
     pub fn add_redundant(&mut self, proof: &mut Proof, clause: &[Term], id: ClauseId) {
         if let Some(id) = self.restate(proof, None, clause, id) {
-            self.engine.add_clause(&self.lits, id);
+            self.hand_over(id);
         }
+    }
+
+    /// Gives `self.lits` to the engine. A unit would undo every decision, and with them all that a
+    /// guided search has matched, so there it gets `false` for a second literal.
+    #[inline]
+    fn hand_over(&mut self, id: ClauseId) {
+        if self.is_guided {
+            self.added += 1;
+            if self.lits.len() == 1 && self.engine.level() > 0 {
+                self.lits.push(!TRUE);
+            }
+        }
+        self.engine.add_clause(&self.lits, id);
     }
 
     /// Starts tracking in which polarities the newest variable is needed.
     pub fn track(&mut self, atom: Lit) {
-        self.polarity.track(atom);
+        if !self.is_guided {
+            self.polarity.track(atom);
+        }
     }
 
     /// Makes `lit` count as if it occurred in a clause, and keeps the engine from eliminating it.
@@ -245,8 +290,11 @@ impl Clauses {
     }
 
     /// Makes a selector false for good. That is not provable, but a selector occurs only negated,
-    /// so this unit can satisfy clauses and never takes part in a derivation.
+    /// so this unit can satisfy clauses and never takes part in a derivation. A guided search
+    /// has no use for it, as it never decides a literal that nothing needs.
     pub fn retire(&mut self, selector: Lit) {
-        self.engine.add_clause(&[!selector], self.truth);
+        if !self.is_guided {
+            self.engine.add_clause(&[!selector], self.truth);
+        }
     }
 }

@@ -23,7 +23,7 @@ impl Encoder {
 
     fn define_ite(&mut self, proof: &mut Proof, ite: Term) {
         let cases = Cases::of(proof, &mut self.uses, ite);
-        let is_arithmetic = proof.terms.sort(ite).is_arithmetic();
+        let is_arithmetic = proof.terms.sort(ite).is_arithmetic() && !self.is_guided();
         // Arithmetic needs only the two inequalities of each case, and no variable for the equation.
         if !is_arithmetic || self.theories.functions.knows(ite) {
             for case in &cases.cases {

@@ -14,12 +14,17 @@ mod conjunction;
 mod definitions;
 mod gates;
 mod lift;
+mod obligations;
 mod polarity;
 mod ranges;
+mod relevancy;
 mod requests;
+mod triggered;
 mod uses;
 
 pub(crate) use clauses::Clauses;
+pub(crate) use obligations::{Group, Obligation, Trigger};
+pub(crate) use triggered::Link;
 
 use crate::sockets::Sockets;
 use crate::theories::Theories;
@@ -97,7 +102,9 @@ impl Encoder {
         self.stop = stop.clone();
         self.theories.arith.set_stop(stop);
         self.clauses.add_truth(proof);
-        self.backtrack_to_root();
+        if !self.is_guided() {
+            self.backtrack_to_root();
+        }
     }
 
     pub fn variables(&self) -> usize {

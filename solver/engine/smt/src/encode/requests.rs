@@ -2,6 +2,7 @@
 
 use super::Encoder;
 use super::clauses::Equivalence;
+use super::obligations::Trigger;
 use crate::theories::Owner;
 use probant_base::{Lemma, Proof, Requests, is_application};
 use probant_format::{Op, Sort, Term, Terms};
@@ -16,8 +17,10 @@ pub(super) struct Sharing {
     new: Vec<Term>,
     /// By each side that is not a constant.
     waiting: FxHashMap<Term, Vec<Term>>,
-    /// How many of the shared terms have had their equalities passed on.
+    /// How many of the nodes of congruence have had their equalities passed on.
     seen: usize,
+    /// Whether one of those was shared.
+    is_any: bool,
     /// How many of the nodes of congruence have been shown to the theories that work by lemmas.
     shown: usize,
 }
@@ -38,18 +41,7 @@ impl Encoder {
         while !self.stopped {
             let Requests { lemmas, splits, foreign } = std::mem::take(&mut self.requests);
             added |= !lemmas.is_empty() || !foreign.is_empty();
-            for Lemma { clause, id } in lemmas {
-                self.add_clause(proof, None, &clause, id);
-                clause.iter().for_each(|&term| self.insist(proof, term));
-            }
-            for term in splits {
-                if let Some(lit) = self.literal(proof, term) {
-                    self.clauses.expose(lit);
-                    self.clauses.expose(!lit);
-                    self.clauses.engine.set_phase(lit);
-                    self.insist(proof, term);
-                }
-            }
+            self.add_requested(proof, lemmas, splits);
             for term in foreign {
                 self.foreign(proof, term);
             }
@@ -67,6 +59,28 @@ impl Encoder {
             self.clauses.get(bit).into_iter().for_each(|lit| self.clauses.engine.set_phase(lit));
         }
         added || self.variables() > variables || self.clauses.has_needed()
+    }
+
+    pub(super) fn add_requested(
+        &mut self,
+        proof: &mut Proof,
+        lemmas: Vec<Lemma>,
+        splits: Vec<Term>,
+    ) {
+        for Lemma { clause, id } in lemmas {
+            self.add_clause(proof, None, &clause, id);
+            clause.iter().for_each(|&term| self.insist(proof, term));
+        }
+        for term in splits {
+            let Some(lit) = self.literal(proof, term) else { continue };
+            self.clauses.expose(lit);
+            self.clauses.expose(!lit);
+            self.clauses.engine.set_phase(lit);
+            self.insist(proof, term);
+            if self.is_guided() {
+                self.clauses.obligations.add(self.clauses.obligations.trigger, &[lit, !lit]);
+            }
+        }
     }
 
     /// Collects what the theories have pending. Their lemmas only speed up the search.
@@ -92,7 +106,7 @@ impl Encoder {
             self.involve_theories();
             return self.theories.functions.add_term(proof, term, &mut self.requests);
         }
-        self.define(proof, term);
+        self.triggered(Trigger::Term(term), |this| this.define(proof, term));
     }
 
     fn boolean_argument(&mut self, proof: &mut Proof, term: Term) {
@@ -108,17 +122,21 @@ impl Encoder {
     /// Passes shared terms to the theory of their sort, and equalities to functions.
     fn share(&mut self, proof: &mut Proof) {
         loop {
-            if let Some(&term) = self.theories.functions.shared().get(self.sharing.seen) {
-                self.sharing.seen += 1;
-                if proof.terms.sort(term).is_arithmetic() {
-                    self.theories.arith.add_term(proof, term, &mut self.requests);
+            if let Some(term) = self.theories.functions.next_term(&mut self.sharing.seen) {
+                if proof.terms.width(term).is_some() {
+                    self.on_behalf_of(proof, term, |this, proof| {
+                        this.sockets.blaster.add_term(proof, term, &mut this.requests);
+                    });
+                } else if !proof.terms.sort(term).is_arithmetic() || self.is_guided() {
+                    continue;
                 } else {
-                    self.sockets.blaster.add_term(proof, term, &mut self.requests);
+                    self.theories.arith.add_term(proof, term, &mut self.requests);
                 }
+                self.sharing.is_any = true;
                 self.sharing.new.extend(self.sharing.waiting.remove(&term).unwrap_or_default());
                 continue;
             }
-            let any_shared = self.sharing.seen > 0;
+            let any_shared = self.sharing.is_any;
             let Some(equality) = self.sharing.new.pop_if(|_| any_shared) else { return };
             let terms = &proof.terms;
             let sides = terms.args(equality).iter().filter(|&&side| !terms.is_constant(side));
@@ -133,9 +151,11 @@ impl Encoder {
 
     fn show_new_terms(&mut self, proof: &mut Proof) {
         while let Some(term) = self.theories.functions.next_term(&mut self.sharing.shown) {
-            for theory in self.sockets.list() {
-                theory.claim(proof, term, &mut self.requests);
-            }
+            self.on_behalf_of(proof, term, |this, proof| {
+                for theory in this.sockets.list() {
+                    theory.claim(proof, term, &mut this.requests);
+                }
+            });
         }
     }
 

@@ -17,7 +17,7 @@ impl Uses {
         while let Some(term) = self.stack.pop() {
             let count = &mut self.counts[term.index()];
             *count = count.saturating_add(1);
-            if *count == 1 {
+            if *count == 1 && !terms.op(term).is_opaque() {
                 self.stack.extend_from_slice(terms.args(term));
             }
         }

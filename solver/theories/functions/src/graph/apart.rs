@@ -81,6 +81,15 @@ impl Graph {
         })
     }
 
+    /// Whether two different roots are known to differ.
+    pub fn are_apart(&self, left: Node, right: Node) -> bool {
+        let classes = (&self.classes[left.index()], &self.classes[right.index()]);
+        let between = || self.table.get(Signature(EQUALITY, left.min(right), left.max(right)));
+        classes.0.distincts & classes.1.distincts != 0
+            || classes.0.clashes(classes.1)
+            || between().is_some_and(|index| self.equalities[index as usize].witness != NEVER)
+    }
+
     pub(super) fn attach_equality(&mut self, index: u32) -> Result<Lit, Disequality> {
         self.toggle(index);
         self.rehash_equality(index)?;

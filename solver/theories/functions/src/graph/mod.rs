@@ -151,6 +151,17 @@ pub struct Graph {
     congruent: Vec<(Node, Node)>,
     implied: Vec<Implied>,
     pub merges: u64,
+    /// If they are logged: the unions of the current level that have not been taken.
+    pub unions: Option<Vec<Union>>,
+}
+
+/// Two classes have become one.
+#[derive(Clone, Copy)]
+pub struct Union {
+    /// The root that moved, and the one that stayed.
+    pub roots: [u32; 2],
+    /// The nodes that were found equal.
+    pub edge: [u32; 2],
 }
 
 /// Building.
@@ -175,6 +186,7 @@ impl Graph {
             congruent: Vec::new(),
             implied: Vec::new(),
             merges: 0,
+            unions: None,
         };
         graph.add_leaf(true);
         graph.add_leaf(true);
@@ -272,6 +284,13 @@ impl Graph {
         is_fixed.then_some(root)
     }
 
+    /// The application of `function` to these classes, if there is one.
+    #[inline]
+    pub fn application(&self, function: u32, [left, right]: [Node; 2]) -> Option<Node> {
+        let index = self.table.get(Signature(function, self.root(left), self.root(right)))?;
+        Some(self.applications[index as usize].node)
+    }
+
     /// Whether this application stands for all that are congruent to it.
     pub fn is_representative(&self, node: Node) -> bool {
         self.applications[self.members[node.index()].application as usize].active
@@ -292,6 +311,7 @@ impl Graph {
     pub fn backtrack(&mut self, level: u32) {
         let Some(&kept) = self.levels.get(level as usize) else { return };
         self.levels.truncate(level as usize);
+        self.unions.iter_mut().for_each(Vec::clear);
         let waiting = self.unattached.len();
         for position in (kept.trail..self.trail.len()).rev() {
             self.undo(self.trail[position]);
@@ -388,13 +408,15 @@ impl Graph {
             let class = &self.classes[root.index()];
             (class.head != 0, class.distincts != 0, class.weight)
         };
-        if rank(left_root) <= rank(right_root) {
-            self.link(left, right, reason);
-            self.unite(left_root, right_root)
-        } else {
-            self.link(right, left, reason);
-            self.unite(right_root, left_root)
+        let ([from, to], [moved, kept]) = match rank(left_root) <= rank(right_root) {
+            true => ([left, right], [left_root, right_root]),
+            false => ([right, left], [right_root, left_root]),
+        };
+        if let Some(unions) = &mut self.unions {
+            unions.push(Union { roots: [moved.0, kept.0], edge: [from.0, to.0] });
         }
+        self.link(from, to, reason);
+        self.unite(moved, kept)
     }
 
     /// Makes `from` the root of its tree, and hangs that tree below `to`.
