@@ -2,6 +2,25 @@
 
 use probant_tests::{Sandbox, certified, dialogue};
 
+const QUANTIFIED: &str = "(set-option :smt.mbqi false) (declare-fun f (Int) Int)
+    (declare-const x Int) (declare-const used Bool) (declare-const spare Bool)
+    (assert (! (forall ((y Int)) (> (f y) y)) :named grows)) (assert (and (= x 4) (not used)))";
+
+#[test]
+fn a_candidate_answers_every_request_for_values() {
+    let script = format!(
+        "{QUANTIFIED} (check-sat) (get-value (x (and grows (> x 3)))) (get-assignment)
+        (eval used) (eval spare) (eval spare :completion true)
+        (get-value ((forall ((y Int)) (< (f y) 7)))) (get-model)"
+    );
+    let run = dialogue(&script);
+    let lines = run.lines();
+    let values = "((x 4) ((and grows (> x 3)) true))";
+    assert_eq!(lines[..6], ["unknown", values, "((grows true))", "false", "spare", "false"]);
+    assert!(lines[6].contains("does not tell the value of a quantifier"), "{run:?}");
+    assert!(lines.contains(&"  (define-fun x () Int 4)"), "{run:?}");
+}
+
 #[test]
 fn a_formula_that_was_left_out_leaves_a_candidate_for_the_rest() {
     let script =

@@ -20,6 +20,13 @@ pub(crate) fn build(
     stop: &Stop,
 ) -> Model {
     let mut model = Model::default();
+    if encoder.is_guided() {
+        // Arithmetic need not know a number that only congruence has met. The first table counts.
+        let shared = encoder.theories.functions.shared().iter().zip(shared_values);
+        for (&term, &value) in shared.filter(|&(&term, _)| proof.terms.args(term).is_empty()) {
+            model.tables.extend(constant(&proof.terms, term, value));
+        }
+    }
     let Encoder { clauses, theories, sockets, propositions, .. } = encoder;
     for &proposition in propositions.iter().filter(|&&term| clauses.value(term) == Some(true)) {
         model.tables.extend(constant(&proof.terms, proposition, Term::TRUE));
