@@ -19,6 +19,9 @@ use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Instant;
 
+/// How many quantifiers the statistics name.
+const BUSIEST: usize = 10;
+
 pub struct Dialogue {
     interpreter: Interpreter,
     stop: Stop,
@@ -35,7 +38,10 @@ pub struct Dialogue {
 }
 
 impl Dialogue {
-    pub fn new(interpreter: Interpreter, stop: Stop, stats: bool) -> Dialogue {
+    pub fn new(mut interpreter: Interpreter, stop: Stop, stats: bool) -> Dialogue {
+        if stats {
+            interpreter.session.count_instances();
+        }
         let stands_in = interpreter.settings.dialect.is_some();
         let watched = io::stderr().is_terminal();
         let progress = watched.then(Progress::start);
@@ -168,6 +174,9 @@ impl Dialogue {
 
     fn note_statistics(&self) {
         self.interpreter.statistics(Some(self.started.elapsed())).lines().for_each(note);
+        for (name, count) in self.interpreter.session.busiest_quantifiers().iter().take(BUSIEST) {
+            note(&format!("; {count:>9} instances of {name}"));
+        }
     }
 
     /// Prints the replies so far, or queues them behind an answer that is still being checked.

@@ -6,6 +6,7 @@
 
 #[cfg(test)]
 mod faults;
+mod instances;
 mod labels;
 mod minimal;
 mod model;
@@ -83,6 +84,8 @@ pub struct Session {
     nonlinear: Nonlinear,
     /// The counters of the solvers that were replaced.
     past: Stats,
+    /// Their instances, if those are counted.
+    instances: Option<instances::Counts>,
 }
 
 impl Session {
@@ -107,6 +110,7 @@ impl Session {
             logged: false,
             nonlinear: Nonlinear::default(),
             past: Stats::default(),
+            instances: None,
         })
     }
 
@@ -157,7 +161,7 @@ impl Session {
                 Outcome::Unsat { core: core.clone(), cores: self.cores }
             }
             Ok(_) => Outcome::Unknown(Reason::Incomplete("incomplete".into())),
-            Err(reason) => Outcome::Unknown(reason.clone()),
+            Err(reason) => Outcome::Unknown(self.blame(reason.clone())),
         });
         self.proof.conclude(self.script.digest(), verdict.unwrap_or(Verdict::Unknown));
         if matches!(self.claim, Some(Outcome::Unknown(Reason::Memory))) {
@@ -268,6 +272,7 @@ impl Session {
     }
 
     fn retire_solver(&mut self) {
+        self.instances = self.instances.take().map(|past| self.add_instances(past));
         if let Some((solver, _)) = self.solver.take() {
             solver.report(&mut self.past);
         }

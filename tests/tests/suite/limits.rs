@@ -70,3 +70,21 @@ fn names_that_pile_up_do_not_make_each_query_start_afresh() {
     let script = declared + &(0..200).map(query).collect::<String>();
     assert!(statistic(&script, "sat", "rebuilds") < 20);
 }
+
+#[test]
+fn a_matching_loop_and_the_busiest_quantifiers_are_named() {
+    for (qid, name) in [(":qid endless", "endless"), ("", "(forall ((@v0 Int)) (or ")] {
+        let script = format!(
+            "(set-option :smt.mbqi false) (declare-fun p (Int) Bool) (declare-fun q (Int) Bool)
+            (declare-fun f (Int) Int) (assert (and (p 0) (q 0)))
+            (assert (forall ((x Int)) (! (=> (p x) (p (f x))) :pattern ((p x)) {qid})))
+            (assert (forall ((x Int)) (! (> (f x) 0) :pattern ((q x)) :qid once)))
+            (check-sat) (get-info :reason-unknown) (reset) (check-sat)"
+        );
+        let run = Sandbox::default().run(&solver(), &["--stats"], script);
+        assert!(run.lines()[1].contains(&format!("its limit, in {name}")), "{run:?}");
+        let ranking: Vec<&str> = run.stderr.lines().filter(|line| line.starts_with(';')).collect();
+        assert!(ranking[0].contains(&format!(" instances of {name}")), "{run:?}");
+        assert_eq!(ranking[1..], [";         1 instances of once"]);
+    }
+}
