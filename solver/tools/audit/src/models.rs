@@ -20,6 +20,8 @@ pub struct Model<'a> {
     values: Vec<(&'a [u8], &'a [u8])>,
     /// The names of abstract values, by sort.
     elements: IndexMap<&'a [u8], IndexMap<&'a [u8], ()>>,
+    /// Z3's formulas that say which elements a declared sort has.
+    universes: Vec<&'a [u8]>,
     /// Whether a part is in a form that is not understood.
     pub is_partial: bool,
 }
@@ -45,6 +47,9 @@ impl<'a> Model<'a> {
     fn add_entry(&mut self, entry: &'a [u8]) {
         if let (b"define-fun", Some(name)) = (head(entry), children(entry).nth(1)) {
             self.definitions.insert(unquoted(name), entry);
+            self.add_elements(entry);
+        } else if head(entry) == b"forall" {
+            self.universes.push(entry);
             self.add_elements(entry);
         } else if let Some((term, value)) = pair(children(entry)) {
             self.add_value(term, value);
@@ -79,7 +84,6 @@ impl<'a> Model<'a> {
     /// Appends a script that asks `query` about the `live` commands under this model.
     fn write(&self, live: &[&[u8]], query: &[u8], script: &mut Vec<u8>) {
         let mut line = |parts: &[&[u8]]| script.extend(parts.concat().iter().chain(b"\n"));
-        let is_sort = |command: &[u8]| matches!(head(command), b"declare-sort" | b"define-sort");
         live.iter().filter(|command| is_sort(command)).for_each(|command| line(&[command]));
         for (sort, names) in &self.elements {
             let sort = if sort.starts_with(b"(") { sort.to_vec() } else { barred(unquoted(sort)) };
@@ -89,6 +93,7 @@ impl<'a> Model<'a> {
                 line(&[b"(assert (distinct ", &names.join(&b' '), b"))"]);
             }
         }
+        self.universes.iter().for_each(|formula| line(&[b"(assert ", formula, b")"]));
         // A constant keeps its declaration, and with it the sort that the problem gave it.
         let (mut kept, mut roots, mut constants) = (HashSet::new(), Vec::new(), Vec::new());
         for &command in live.iter().filter(|command| is_declaration(command)) {
@@ -142,6 +147,12 @@ fn pair<'a>(mut items: impl Iterator<Item = &'a [u8]>) -> Option<(&'a [u8], &'a 
 
 fn barred(name: &[u8]) -> Vec<u8> {
     [b"|", name, b"|"].concat()
+}
+
+fn is_sort(command: &[u8]) -> bool {
+    [&b"declare-sort"[..], b"define-sort", b"declare-datatype"]
+        .iter()
+        .any(|start| head(command).starts_with(start))
 }
 
 fn is_declaration(command: &[u8]) -> bool {
@@ -235,6 +246,18 @@ mod tests {
                         (define-fun f ((a Int)) Int (k a))\n(assert (> (f x) 0))\n\
                         (assert (= x 3))\n(check-sat)\n(reset)\n";
         assert_eq!((str::from_utf8(&script).unwrap(), covered), (expected, vec![0]));
+    }
+
+    #[test]
+    fn datatypes_come_first_and_a_sort_has_the_elements_that_the_model_lists() {
+        let text = b"(declare-sort U 0)(declare-datatype B ((box (item U))))(declare-const b B)\
+                     (check-sat)";
+        let output = b"((declare-fun U!val!0 () U)(forall ((x U)) (= x U!val!0))\
+                       (define-fun b () B (box U!val!0)))";
+        let expected = "(declare-sort U 0)\n(declare-datatype B ((box (item U))))\n\
+                        (declare-const |U!val!0| |U|)\n(assert (forall ((x U)) (= x U!val!0)))\n\
+                        (declare-const b B)\n(assert (= b (box U!val!0)))\n(check-sat)\n(reset)\n";
+        assert_eq!(str::from_utf8(&script(text, &[Model::read(output)]).0).unwrap(), expected);
     }
 
     #[test]

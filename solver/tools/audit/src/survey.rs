@@ -75,7 +75,9 @@ fn script(text: &[u8]) -> Vec<Site> {
             status = arguments.next().and_then(Answer::parse);
         } else if let Some(site) = queries.last_mut() {
             match head(command) {
-                b"get-model" | b"get-value" | b"get-assignment" => site.model_requests += 1,
+                b"get-model" | b"get-value" | b"get-assignment" | b"eval" | b"labels" => {
+                    site.model_requests += 1
+                }
                 b"get-proof" | b"get-unsat-core" | b"get-unsat-assumptions" => {
                     site.refutation_requests += 1;
                 }
