@@ -38,7 +38,7 @@ pub fn main(args: &Args) -> io::Result<bool> {
 
 fn solve_and_check(bench: &Bench, problem: &Problem) -> io::Result<Row> {
     let mut row = bench.solve_and_save(problem)?;
-    if row.is_solved() && problem.queries > 0 {
+    if row.is_answered() && problem.queries > 0 {
         row = bench.check_saved(problem)?;
     }
     if !row.is_solved() {

@@ -4,6 +4,7 @@
 
 mod corpus;
 mod measure;
+mod peers;
 mod problems;
 mod report;
 mod results;

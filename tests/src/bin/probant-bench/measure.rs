@@ -1,6 +1,6 @@
 //! Runs one solver or checker on one problem, and judges what it printed.
 
-use crate::problems::{self, Problem, letter};
+use crate::problems::{self, Problem, contradict, letter};
 use crate::results::{OFFLINE, Outcome, PROBANT, Row, TRIMMED};
 use probant_audit::process::{self, Finished, Limits};
 use std::fs::{self, File};
@@ -49,6 +49,10 @@ impl Bench {
 
     pub fn solve(&self, problem: &Problem, solver: &str, command: &mut Command) -> io::Result<Row> {
         self.solve_within(self.limit, problem, solver, command)
+    }
+
+    pub fn time(&self, command: &mut Command) -> io::Result<Finished> {
+        self.execute(command, self.limit)
     }
 
     /// Runs Probant so that it saves its certificate for [`Bench::check_saved`].
@@ -108,13 +112,12 @@ impl Bench {
         }
         let mut row = self.row(problem, solver, Outcome::Unknown, &finished);
         let expected = problem.expected.as_deref().unwrap_or_default();
-        let opposed = |pair| matches!(pair, ('s', 'u') | ('u', 's'));
         row.outcome = match finished.code() {
-            _ if answers.chars().zip(expected.chars()).any(opposed) => Outcome::Wrong,
+            _ if contradict(&answers, expected) => Outcome::Wrong,
             _ if finished.status.is_none() => Outcome::Timeout,
             None | Some(EXIT_PANIC) => Outcome::Crashed,
             Some(EXIT_REFUSED) if !row.is_peer() => Outcome::Refused,
-            _ if answers.len() == problem.queries && !answers.contains('?') => Outcome::Solved,
+            _ if problem.is_solved_by(&answers) => Outcome::Solved,
             _ => Outcome::Unknown,
         };
         Ok(Row { answers, ..row })

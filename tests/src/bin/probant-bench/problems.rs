@@ -10,6 +10,9 @@ use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
+/// These logics, with or without `QF_`, have only words, arrays and functions.
+const WORD_LOGICS: [&str; 4] = ["BV", "ABV", "UFBV", "AUFBV"];
+
 #[derive(clap::Args)]
 pub struct Selection {
     /// Folders of .smt2 and .cnf files. Each is a set, and its subfolders are its families
@@ -34,11 +37,13 @@ pub enum Kind {
 
 pub struct Problem {
     pub path: PathBuf,
+    /// The folder's path from that of the expected answers, or else its name.
     pub set: String,
     pub family: String,
     /// The path within the set.
     pub name: String,
     pub kind: Kind,
+    pub has_only_words: bool,
     pub queries: usize,
     /// One letter per query: see [`letter`].
     pub expected: Option<String>,
@@ -52,6 +57,11 @@ pub fn letter(line: &[u8]) -> Option<char> {
         b"unknown" | b"s UNKNOWN" => Some('?'),
         _ => None,
     }
+}
+
+/// Whether one list of [`letter`]s says `sat` where the other says `unsat`.
+pub fn contradict(answers: &str, others: &str) -> bool {
+    answers.chars().zip(others.chars()).any(|pair| matches!(pair, ('s', 'u') | ('u', 's')))
 }
 
 pub fn lines(path: &Path) -> io::Result<io::Split<BufReader<File>>> {
@@ -68,11 +78,15 @@ impl Selection {
             };
             let table = self.expected.clone().or_else(nearby);
             let mut expected = table.as_deref().map(read_expected).transpose()?.unwrap_or_default();
+            let top = table.as_deref().map(Path::canonicalize).transpose()?;
+            let within = top.as_deref().and_then(|top| folder.strip_prefix(top.parent()?).ok());
+            let set = within.filter(|path| !path.as_os_str().is_empty()).map(text);
             for entry in WalkDir::new(&folder).sort_by_file_name() {
                 let path = entry?.into_path();
                 let known = path.extension().is_some_and(|end| end == "cnf" || end == "smt2");
                 if known && path.to_string_lossy().contains(&self.only) {
-                    problems.push(Problem::new(&folder, expected.remove(&path), path)?);
+                    let problem = Problem::new(&folder, expected.remove(&path), path)?;
+                    problems.push(Problem { set: set.clone().unwrap_or(problem.set), ..problem });
                 }
             }
         }
@@ -85,9 +99,8 @@ impl Selection {
 
 impl Problem {
     pub fn new(folder: &Path, expected: Option<String>, path: PathBuf) -> io::Result<Problem> {
-        let text = |part: &Path| part.to_string_lossy().replace(['\t', '\n'], " ");
         let name = text(path.strip_prefix(folder).unwrap_or(&path));
-        let (kind, queries) = shape(&path)?;
+        let Shape { kind, has_only_words, queries } = shape(&path)?;
         Ok(Problem {
             set: text(folder.file_name().unwrap_or_default().as_ref()),
             family: name.split_once('/').map_or("-", |(family, _)| family).into(),
@@ -95,24 +108,54 @@ impl Problem {
             path,
             name,
             kind,
+            has_only_words,
             expected,
         })
     }
+
+    /// Whether `answers` has every expected answer. A query with none may stay `unknown`, unless
+    /// all are such.
+    pub fn is_solved_by(&self, answers: &str) -> bool {
+        let expected = self.expected.as_deref().unwrap_or_default();
+        let agrees = |(given, expected)| given == expected || expected == '?';
+        answers.len() == self.queries
+            && match expected.contains(['s', 'u']) {
+                true => answers.chars().zip(expected.chars()).all(agrees),
+                false => !answers.contains('?'),
+            }
+    }
 }
 
-fn shape(path: &Path) -> io::Result<(Kind, usize)> {
+/// A path as a field of the results.
+fn text(path: &Path) -> String {
+    path.to_string_lossy().replace(['\t', '\n'], " ")
+}
+
+struct Shape {
+    kind: Kind,
+    has_only_words: bool,
+    queries: usize,
+}
+
+fn shape(path: &Path) -> io::Result<Shape> {
     if path.extension().is_some_and(|end| end == "cnf") {
-        return Ok((Kind::Dimacs, 1));
+        return Ok(Shape { kind: Kind::Dimacs, has_only_words: false, queries: 1 });
     }
-    let (mut queries, mut scoped) = (0, false);
+    let (mut queries, mut scoped, mut has_only_words) = (0, false, false);
     for line in lines(path)? {
         let line = line?;
         let line = String::from_utf8_lossy(&line);
         let code = line.split(';').next().unwrap_or_default();
         queries += code.matches("(check-sat").count();
         scoped |= code.contains("(push");
+        if let Some((logic, _)) =
+            code.split_once("(set-logic").and_then(|(_, rest)| rest.split_once(')'))
+        {
+            has_only_words = WORD_LOGICS.contains(&logic.trim().trim_start_matches("QF_"));
+        }
     }
-    Ok((if queries > 1 || scoped { Kind::Incremental } else { Kind::Script }, queries))
+    let kind = if queries > 1 || scoped { Kind::Incremental } else { Kind::Script };
+    Ok(Shape { kind, has_only_words, queries })
 }
 
 /// The table's paths are relative to its own folder.
@@ -133,4 +176,32 @@ fn read_expected(table: &Path) -> io::Result<HashMap<PathBuf, String>> {
     };
     let entry_at = |(row, line)| entry(row).ok_or_else(|| malformed(line, "a file and answers"));
     rows.zip(2..).map(entry_at).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn problem(script: &str, expected: &str) -> Problem {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.smt2");
+        fs::write(&path, script).unwrap();
+        Problem::new(folder.path(), Some(expected.into()), path).unwrap()
+    }
+
+    #[test]
+    fn a_query_that_nobody_decided_may_stay_unknown_beside_others() {
+        let mixed = problem("", "u?");
+        assert!(mixed.is_solved_by("u?") && mixed.is_solved_by("us"));
+        assert!(!mixed.is_solved_by("?s") && !mixed.is_solved_by("u"));
+        let open = problem("", "??");
+        assert!(open.is_solved_by("su") && !open.is_solved_by("s?"));
+    }
+
+    #[test]
+    fn the_logic_tells_word_problems() {
+        assert!(problem("(set-logic QF_AUFBV )", "s").has_only_words);
+        assert!(!problem("(set-logic QF_UFBVLIA)", "s").has_only_words);
+        assert!(!problem("; (set-logic QF_BV)", "s").has_only_words);
+    }
 }

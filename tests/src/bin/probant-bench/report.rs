@@ -3,7 +3,8 @@
 //! A ratio is Probant's geometric mean of [`Row::score`] over a peer's; the best peer of a set is
 //! the one with the lowest mean on it.
 
-use crate::results::{self, OFFLINE, PROBANT, Row, TRIMMED, UNCHECKED, grouped};
+use crate::problems::contradict;
+use crate::results::{self, BASELINE, OFFLINE, PROBANT, Row, TRIMMED, UNCHECKED, grouped};
 use probant_audit::about;
 use probant_audit::plot::{self, Curve, Panel};
 use std::io::{self, Write};
@@ -54,7 +55,8 @@ fn cactus(rows: &[Row]) -> String {
 /// Prints the tables, and says whether Probant was free of faults.
 pub fn print(rows: &[Row]) -> io::Result<bool> {
     let sets: Vec<Set> = grouped(rows, |row| &row.set).into_iter().map(Set::new).collect();
-    let tables = [summary, solvers, checking, memory, families, trouble].map(|make| make(&sets));
+    let tables =
+        [summary, baseline, solvers, checking, memory, families, trouble].map(|make| make(&sets));
     tables.iter().try_for_each(Table::print)?;
     Ok(!rows.iter().any(|row| !row.is_peer() && row.outcome.is_fault()))
 }
@@ -96,7 +98,8 @@ struct Set<'a> {
 
 impl<'a> Set<'a> {
     fn new((name, rows): (&'a str, Vec<&'a Row>)) -> Set<'a> {
-        let peers = grouped(rows.iter().copied().filter(|row| row.is_peer()), |row| &row.solver);
+        let others = rows.iter().copied().filter(|row| row.is_peer() && row.solver != BASELINE);
+        let peers = grouped(others, |row| &row.solver);
         // In a set that mixes languages, the peers of the commoner one compete.
         let most = peers.iter().map(|(_, rows)| rows.len()).max();
         let rivals = peers.iter().filter(|(_, rows)| Some(rows.len()) == most);
@@ -175,6 +178,39 @@ fn summary(sets: &[Set]) -> Table {
     table
 }
 
+fn baseline(sets: &[Set]) -> Table {
+    let columns = "set | files | ratio | Probant solved | baseline solved | gained | lost";
+    let mut table = Table::new("Against the baseline", columns);
+    for (name, sets) in each_and_all(sets) {
+        let pairs: Vec<_> = sets.iter().flat_map(|set| set.pairs(BASELINE)).collect();
+        let count = |outcome| {
+            pairs.iter().filter(|(new, old)| (new.is_solved(), old.is_solved()) == outcome).count()
+        };
+        let [both, gained, lost] = [(true, true), (true, false), (false, true)].map(count);
+        if let Some(ratio) =
+            geometric_mean(pairs.iter().map(|(new, old)| new.score() / old.score()))
+        {
+            let ratio = format!("{ratio:.2}");
+            table.add(&[
+                &name,
+                &pairs.len(),
+                &ratio,
+                &(both + gained),
+                &(both + lost),
+                &gained,
+                &lost,
+            ]);
+        }
+    }
+    table
+}
+
+/// Each set alone, and then all together if there are several.
+fn each_and_all<'s, 'a>(sets: &'s [Set<'a>]) -> impl Iterator<Item = (&'a str, &'s [Set<'a>])> {
+    let each = sets.iter().map(|set| (set.name, std::slice::from_ref(set)));
+    each.chain((sets.len() > 1).then_some(("all", sets)))
+}
+
 fn solvers(sets: &[Set]) -> Table {
     let columns = "set | solver | solved | wrong | mean (ms) | Probant's ratio | total CPU (s) | \
                    peak (MiB)";
@@ -202,8 +238,7 @@ fn checking(sets: &[Set]) -> Table {
                    trimmed offline / solving | all offline checks (s) | median certificate (KiB) | \
                    largest (MiB) | largest trimmed (MiB)";
     let mut table = Table::new("The cost of checking", columns);
-    let each = sets.iter().map(|set| (set.name, std::slice::from_ref(set)));
-    for (name, sets) in each.chain((sets.len() > 1).then_some(("all", sets))) {
+    for (name, sets) in each_and_all(sets) {
         let of = |run: &str| -> Vec<&Row> { sets.iter().flat_map(|set| set.of(run)).collect() };
         let offline = of(OFFLINE);
         if offline.is_empty() && of(UNCHECKED).is_empty() {
@@ -274,7 +309,7 @@ fn trouble(sets: &[Set]) -> Table {
                     table.add(&[&set.name, &file, &row.solver, &row.outcome.name()]);
                 } else if row.is_peer()
                     && row.is_solved()
-                    && ours.is_some_and(|ours| ours.answers != row.answers)
+                    && ours.is_some_and(|ours| contradict(&ours.answers, &row.answers))
                 {
                     table.add(&[&set.name, &file, &row.solver, &"disagrees with Probant"]);
                 }
@@ -305,6 +340,21 @@ mod tests {
         assert!((set.ratio("fast").unwrap() - 2.0).abs() < 1e-9);
         assert!((set.ratio("slow").unwrap() - (0.04f64 / 20.01).sqrt()).abs() < 1e-9);
         assert!((set.ratio_where_both_solve("slow").unwrap() - 1.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn the_baseline_has_its_own_table_and_is_never_the_best_peer() {
+        let rows = [
+            row("a", PROBANT, Solved, 0.01),
+            row("a", BASELINE, Timeout, 10.0),
+            row("a", "peer", Timeout, 10.0),
+            row("b", PROBANT, Solved, 0.01),
+            row("b", BASELINE, Solved, 0.01),
+            row("b", "peer", Timeout, 10.0),
+        ];
+        let set = Set::new(("set", rows.iter().collect()));
+        assert_eq!(set.best_peer, Some("peer"));
+        assert_eq!(baseline(&[set]).rows, [["set", "2", "0.03", "2", "1", "1", "0"]]);
     }
 
     #[test]

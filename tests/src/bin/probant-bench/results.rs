@@ -9,6 +9,8 @@ pub const PROBANT: &str = "probant";
 pub const UNCHECKED: &str = "probant:no-check";
 pub const OFFLINE: &str = "probant:offline";
 pub const TRIMMED: &str = "probant:offline-trimmed";
+/// Another build of Probant. It is listed with the peers, but is never the best peer.
+pub const BASELINE: &str = "baseline";
 
 pub const HEADER: &str = "set\tfamily\tfile\tsolver\toutcome\tanswers\tlimit\twall\tcpu\t\
                           peak_bytes\tcertificate_bytes";
@@ -19,7 +21,7 @@ pub enum Outcome {
     /// An answer is the opposite of the expected one.
     Wrong,
     Timeout,
-    /// Ended in time without answering every query.
+    /// Ended in time without the answers that are expected.
     Unknown,
     /// A panic or a signal.
     Crashed,
@@ -68,6 +70,11 @@ pub struct Row {
 impl Row {
     pub fn is_solved(&self) -> bool {
         self.outcome == Outcome::Solved
+    }
+
+    /// Solved with no `unknown`, so that the certificate covers every query.
+    pub fn is_answered(&self) -> bool {
+        self.is_solved() && !self.answers.contains('?')
     }
 
     pub fn is_peer(&self) -> bool {
