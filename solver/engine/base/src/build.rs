@@ -38,13 +38,14 @@ impl Build for Terms {
 }
 
 /// Whether the solver reasons about `term` by congruence: declared functions, the operators of
-/// arrays and datatypes, products of unknowns, and divisions by zero or by an unknown.
+/// arrays and datatypes, conversions, products of unknowns, and divisions by zero or by an unknown.
 pub fn is_application(terms: &Terms, term: Term) -> bool {
     let args = terms.args(term);
     match terms.op(term) {
         Op::Apply(_) => !args.is_empty(),
         Op::Select | Op::Store | Op::ConstArray(_) | Op::Diff | Op::Map => true,
         Op::Construct(..) | Op::Field(..) | Op::Is(_) => true,
+        Op::ToNat | Op::FromInt(_) => true,
         Op::Mul => args.iter().all(|&arg| terms.as_number(arg).is_none()),
         Op::RealDiv | Op::IntDiv | Op::Mod => terms.as_number(args[1]).is_none_or(|k| k.is_zero()),
         _ => false,

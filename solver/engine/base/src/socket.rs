@@ -4,6 +4,7 @@
 //! other theory looks at the models that those propose, and requests what rules a wrong one out.
 
 use crate::{Options, Proof, Requests, Stats, Stop};
+use dashu_ratio::RBig;
 use probant_format::{Model, Term};
 
 /// A proposed model: an assignment of the clauses that congruence and arithmetic accept.
@@ -17,6 +18,12 @@ pub trait Candidate {
     /// The constant for a number or word that congruence knows. Only a theory that
     /// [reads values](LemmaTheory::reads_values) may ask.
     fn value(&self, term: Term) -> Option<Term>;
+
+    /// The value of any unknown of arithmetic, on the same condition.
+    fn number(&self, unknown: Term) -> Option<RBig>;
+
+    /// The inequalities in force, but for those that arithmetic has split or cut on.
+    fn bounds(&self) -> Vec<Term>;
 
     /// Whether the formula's truth rests on a term that congruence knows. A theory leaves the
     /// others alone. The arguments of a relevant application are relevant.

@@ -88,10 +88,15 @@ pub struct Requests {
     /// Subterms that the theory treats as unknowns although they are not plain declared
     /// constants of its own sort. Each is reported once.
     pub foreign: Vec<Term>,
+    /// A constant for each of some unknowns of arithmetic, from which the search should go on.
+    pub point: Vec<(Term, Term)>,
 }
 
 impl Requests {
     pub fn is_empty(&self) -> bool {
-        self.lemmas.is_empty() && self.splits.is_empty() && self.foreign.is_empty()
+        self.lemmas.is_empty()
+            && self.splits.is_empty()
+            && self.foreign.is_empty()
+            && self.point.is_empty()
     }
 }

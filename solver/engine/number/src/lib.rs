@@ -5,14 +5,18 @@
 #![forbid(unsafe_code)]
 
 mod delta;
+mod expander;
 mod linear;
 mod linearizer;
 mod operators;
+mod polynomial;
 mod rational;
 #[cfg(test)]
 mod tests;
 
 pub use delta::Delta;
+pub use expander::{Expander, MOST_DEGREE};
 pub use linear::LinearForm;
 pub use linearizer::Linearizer;
+pub use polynomial::{Monomial, Polynomial};
 pub use rational::{Rational, gcd};

@@ -4,7 +4,7 @@
 //! when the magnitudes of its numerator and denominator are both below 2^63. Sums and products
 //! cancel as in Knuth, The Art of Computer Programming, section 4.5.1.
 
-use dashu_base::{Gcd, Sign, UnsignedAbs};
+use dashu_base::{BitTest, Gcd, Sign, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use probant_format::Number;
@@ -151,6 +151,14 @@ impl Rational {
         match &self.0 {
             Small(top, bottom) => *top as f64 / bottom.get() as f64,
             Big(value) => value.to_f64_fast(),
+        }
+    }
+
+    /// The length of the longer of numerator and denominator.
+    pub fn bits(&self) -> usize {
+        match &self.0 {
+            Small(top, bottom) => (top.abs() | bottom.get()).ilog2() as usize + 1,
+            Big(value) => value.numerator().bit_len().max(value.denominator().bit_len()),
         }
     }
 

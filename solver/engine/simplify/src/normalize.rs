@@ -230,7 +230,7 @@ impl Normalizer {
         let &last = terms.args(term).last()?;
         let is_word = terms.width(term).or(terms.width(last)).is_some();
         match terms.op(term) {
-            Op::And => None,
+            Op::And | Op::ToNat | Op::FromInt(_) => None,
             Op::Apply(_) => self.bindings.get(&term).copied(),
             Op::Add | Op::Mul | Op::RealDiv | Op::IntDiv | Op::Mod => {
                 arithmetic::rewrite(proof, term)

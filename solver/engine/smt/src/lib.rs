@@ -6,6 +6,7 @@
 
 #![forbid(unsafe_code)]
 
+mod digits;
 mod encode;
 mod guided;
 mod method;

@@ -32,7 +32,7 @@ pub(crate) fn build(
         model.tables.extend(constant(&proof.terms, proposition, Term::TRUE));
     }
     theories.arith.model(proof, &mut model);
-    let candidate = Proposal::new(clauses, &theories.functions, stop, shared_values);
+    let candidate = Proposal::new(clauses, theories, stop, shared_values);
     for theory in sockets.list() {
         theory.add_to_model(proof, &candidate, &mut model);
     }

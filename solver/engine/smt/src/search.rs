@@ -5,7 +5,7 @@
 use crate::encode::Encoder;
 use crate::sockets::Proposal;
 use probant_base::{Lit, Proof, Reason, Stop};
-use probant_format::{ClauseId, Term};
+use probant_format::{ClauseId, Model, Term};
 use probant_sat::Status;
 
 pub(crate) const STUCK: &str = "incomplete: a theory objects to the model but adds nothing new";
@@ -17,6 +17,8 @@ pub(crate) enum Outcome {
         /// Set if the assignment is only a candidate, and the answer is `unknown`.
         doubt: Option<Reason>,
     },
+    /// A model of the query itself, found aside from the search.
+    Found(Model),
     Unsat {
         failed: Vec<Lit>,
         id: ClauseId,
@@ -87,7 +89,7 @@ pub(crate) fn final_check(
         }
         let Encoder { clauses, theories, sockets, requests, .. } = encoder;
         let fixed = values.as_deref().unwrap_or_default();
-        let candidate = Proposal::new(clauses, &theories.functions, stop, fixed);
+        let candidate = Proposal::new(clauses, theories, stop, fixed);
         passes(sockets.list()[position].final_check(proof, &candidate, requests));
         if !requests.is_empty() {
             return None;

@@ -1,11 +1,16 @@
 //! The theories that work by lemmas, and what they see of the search.
 
 use crate::encode::Clauses;
+use crate::theories::Theories;
+use dashu_ratio::RBig;
+use probant_arith::Arith;
 use probant_base::{Candidate, LemmaTheory, Stop};
 use probant_bv::Blaster;
 use probant_datatypes::Datatypes;
 use probant_format::Term;
 use probant_functions::Functions;
+use probant_nonlinear::{Conversions, Nonlinear};
+use probant_number::Rational;
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
 
@@ -13,22 +18,25 @@ use std::cell::OnceCell;
 pub(crate) struct Sockets {
     pub blaster: Blaster,
     datatypes: Datatypes,
+    conversions: Conversions,
+    pub nonlinear: Nonlinear,
 }
 
 impl Sockets {
     /// In the order of the final check: the cheapest first.
-    pub fn list(&mut self) -> [&mut dyn LemmaTheory; 2] {
-        [&mut self.datatypes, &mut self.blaster]
+    pub fn list(&mut self) -> [&mut dyn LemmaTheory; 4] {
+        [&mut self.datatypes, &mut self.blaster, &mut self.conversions, &mut self.nonlinear]
     }
 
     /// The same list, to be read.
-    pub fn shown(&self) -> [&dyn LemmaTheory; 2] {
-        [&self.datatypes, &self.blaster]
+    pub fn shown(&self) -> [&dyn LemmaTheory; 4] {
+        [&self.datatypes, &self.blaster, &self.conversions, &self.nonlinear]
     }
 }
 
 pub(crate) struct Proposal<'a> {
     clauses: &'a Clauses,
+    arith: &'a Arith,
     functions: &'a Functions,
     stop: &'a Stop,
     /// A constant for each shared term of `functions`, or none if they are not fixed yet.
@@ -39,11 +47,12 @@ pub(crate) struct Proposal<'a> {
 impl<'a> Proposal<'a> {
     pub fn new(
         clauses: &'a Clauses,
-        functions: &'a Functions,
+        theories: &'a Theories,
         stop: &'a Stop,
         shared_values: &'a [Term],
     ) -> Proposal<'a> {
-        Proposal { clauses, functions, stop, shared_values, values: OnceCell::new() }
+        let Theories { arith, functions, .. } = theories;
+        Proposal { clauses, arith, functions, stop, shared_values, values: OnceCell::new() }
     }
 }
 
@@ -60,6 +69,14 @@ impl Candidate for Proposal<'_> {
         let shared = self.functions.shared().iter().copied();
         let tabulate = || shared.zip(self.shared_values.iter().copied()).collect();
         self.values.get_or_init(tabulate).get(&term).copied()
+    }
+
+    fn number(&self, unknown: Term) -> Option<RBig> {
+        self.arith.number(unknown).map(Rational::to_big)
+    }
+
+    fn bounds(&self) -> Vec<Term> {
+        self.arith.bounds()
     }
 
     fn is_relevant(&self, term: Term) -> bool {

@@ -1,5 +1,6 @@
 //! Answers one query after another, keeping what it has learnt for as long as that stays valid.
 
+use crate::digits::{self, Digits};
 use crate::encode::{Encoder, Trigger};
 use crate::guided::{Guide, Parts, Strategy};
 use crate::method::Classic;
@@ -126,7 +127,7 @@ impl Solver {
                 let parts = &mut Parts { encoder, simplifier, proof };
                 guide.run(parts, &assumed, &Strategy::new(query.options), &stop.for_search())
             }
-            None => search::run(&mut self.encoder, proof, &assumed, &stop.for_search()),
+            None => self.search(proof, query, &assumed, &stop.for_search()),
         };
         if let (Ok(Outcome::Sat { doubt, .. }), true) = (&mut outcome, is_quantified) {
             doubt.get_or_insert(Reason::Quantifiers("the model is not certified".into()));
@@ -142,6 +143,7 @@ impl Solver {
                 let model = model::build(&mut self.encoder, proof, &shared_values, stop);
                 self.satisfied(proof, model)
             }
+            Outcome::Found(model) => Ok(Verdict::Sat(model)),
             Outcome::Unsat { failed, id } => {
                 Ok(self.refutation(proof, query, &assumed, &failed, id))
             }
@@ -187,6 +189,41 @@ impl Solver {
         self.simplifier.report(stats);
         self.encoder.report(stats);
         self.guide.iter().for_each(|guide| guide.report(stats));
+    }
+
+    /// The search without quantifiers. With products it takes turns with one in binary.
+    fn search(
+        &mut self,
+        proof: &mut Proof,
+        query: &Query<'_>,
+        assumed: &[Lit],
+        stop: &Stop,
+    ) -> Result<Outcome, Reason> {
+        self.encoder.serve(proof);
+        if !self.encoder.sockets.nonlinear.wants_models() {
+            return search::run(&mut self.encoder, proof, assumed, stop);
+        }
+        let asserted = query.assertions.iter().filter_map(|assertion| assertion.term);
+        let mut digits = Digits::new(asserted.chain(query.assumptions.iter().copied()));
+        loop {
+            let turn =
+                if digits.is_hopeful() { stop.within_work(digits.turn) } else { stop.clone() };
+            self.encoder.theories.arith.set_stop(stop);
+            let outcome = search::run(&mut self.encoder, proof, assumed, &turn);
+            if stop.is_due()
+                || matches!(outcome, Ok(Outcome::Unsat { .. } | Outcome::Sat { doubt: None, .. }))
+            {
+                return outcome;
+            }
+            let is_last = !turn.is_due();
+            let turn = stop.within_work(if is_last { digits::LAST_TURN } else { digits.turn });
+            if let Some(model) = digits.take_turn(&mut proof.terms, &solve_words, &turn) {
+                return Ok(Outcome::Found(model));
+            }
+            if is_last {
+                return outcome;
+            }
+        }
     }
 
     /// The verdict for a model of the simplified facts.
@@ -328,6 +365,17 @@ impl Solver {
         hints.push(id);
         Verdict::Unsat { clause: proof.rup_later(&clause, &hints), core }
     }
+}
+
+fn solve_words(
+    proof: &mut Proof,
+    assertions: &[Assertion],
+    options: &Options,
+    stop: &Stop,
+) -> Option<Option<Model>> {
+    let query = Query { assertions, assumptions: &[], track_named: false, options };
+    let verdict = Solver::new(options).check(proof, &query, stop).ok()?;
+    Some(if let Verdict::Sat(model) = verdict { Some(model) } else { None })
 }
 
 /// The terms of the assertions at `positions`, each with its position.

@@ -8,13 +8,14 @@ use crate::eliminator::{Assignment, Eliminator, MOST_WORK};
 use crate::graph::Graph;
 use crate::linear::Linear;
 use crate::model::Valuation;
+use crate::products::{self, Origins};
 use crate::variables::Variable;
 use probant_base::{
     Conflict, Implied, Lit, Method, Options, Proof, Requests, Rewrite, Search, Stats, Stop, Theory,
-    Var,
+    Var, is_application,
 };
 use probant_elimination::Outcome;
-use probant_format::{ClauseId, Model, Term};
+use probant_format::{ClauseId, Model, Op, Term, Terms};
 use probant_number::Rational;
 use rustc_hash::FxHashMap;
 
@@ -37,6 +38,7 @@ pub struct Arith {
     linear: Linear,
     eliminator: Eliminator,
     valuation: Valuation,
+    origins: Origins,
     /// The literals delivered so far, and how many there were when each level opened.
     trail: Vec<Lit>,
     levels: Vec<usize>,
@@ -57,6 +59,7 @@ impl Arith {
             linear: Linear::new(options.seed),
             eliminator: Eliminator::default(),
             valuation: Valuation::default(),
+            origins: Origins::default(),
             trail: Vec::new(),
             levels: Vec::new(),
             eliminated: None,
@@ -90,6 +93,7 @@ impl Arith {
         lit: Lit,
         requests: &mut Requests,
     ) -> Option<Rewrite> {
+        self.origins.note_atom(atom);
         let variables = &mut self.linear.simplex.variables;
         let rewrite = self.atoms.add(proof, variables, (atom, lit), requests);
         if rewrite.is_none()
@@ -123,11 +127,41 @@ impl Arith {
     /// Announces a term whose value will be asked for.
     pub fn add_term(&mut self, proof: &mut Proof, term: Term, requests: &mut Requests) {
         self.valuation.add(&proof.terms, &mut self.linear.simplex.variables, term, requests);
+        if proof.terms.op(term) == Op::Mul && is_application(&proof.terms, term) {
+            self.origins.has_products = true;
+            self.valuation.pin(proof.terms.args(term).iter().copied().chain([term]));
+            if self.procedure == Procedure::Graph {
+                self.move_to_simplex();
+            }
+        }
+    }
+
+    /// The literals in force, but for those of splits and cuts.
+    pub fn bounds(&self) -> Vec<Term> {
+        let bounds = self.trail.iter().filter_map(|&lit| self.atoms.bound(lit));
+        let literals = bounds.map(|bound| self.atoms.term(bound));
+        literals.filter(|&literal| self.origins.is_stated(literal)).collect()
+    }
+
+    /// The value of an unknown in the model that `values` fixed last.
+    pub fn number(&self, unknown: Term) -> Option<&Rational> {
+        self.valuation.of_unknown(self.linear.simplex.variables.find(unknown)?)
+    }
+
+    /// Makes unknowns equal these constants in the current solution, if the literals in force allow it.
+    pub fn move_to(&mut self, terms: &Terms, point: &[(Term, Term)]) -> bool {
+        let variables = &self.linear.simplex.variables;
+        let entry = |&(unknown, value): &(Term, Term)| {
+            variables.find(unknown).zip(Rational::of_term(terms, value))
+        };
+        let point = point.iter().filter_map(entry).collect();
+        self.procedure == Procedure::Simplex && products::move_to(&mut self.linear.simplex, &point)
     }
 
     /// Hands over the lemmas between new atoms and the others on their variables.
     pub fn flush(&mut self, proof: &mut Proof, requests: &mut Requests) {
         self.linear.integers.hand_over(requests);
+        self.origins.note_requests(requests);
         self.atoms.flush(proof, &self.linear.simplex.variables, requests);
     }
 
@@ -159,12 +193,13 @@ impl Arith {
             Outcome::Model(values) => self.eliminated = Some(values.into_iter().collect()),
             Outcome::Conflict(lemma) => requests.lemmas.push(lemma),
             Outcome::GaveUp if self.procedure == Procedure::Simplex => {
-                return self.linear.final_check(&self.atoms, proof, requests);
+                self.linear.final_check(&self.atoms, proof, requests)?;
             }
             Outcome::GaveUp => {
                 return Err(format!("elimination gives up at {MOST_WORK} coefficients"));
             }
         }
+        self.origins.note_requests(requests);
         Ok(())
     }
 

@@ -11,6 +11,7 @@ mod graph;
 mod integer;
 mod linear;
 mod model;
+mod products;
 mod simplex;
 mod tableau;
 mod variables;

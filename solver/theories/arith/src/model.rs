@@ -11,7 +11,7 @@ use crate::variables::{Sum, Variable, Variables};
 use probant_base::Requests;
 use probant_format::{Function, Model, Op, Table, Term, Terms};
 use probant_number::{Delta, Linearizer, Rational};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How many values are tried for one move.
 const ATTEMPTS: i64 = 12;
@@ -27,6 +27,8 @@ pub struct Valuation {
     linearizer: Linearizer,
     /// By variable: the value of each unknown in the latest model.
     values: Vec<Rational>,
+    /// The unknowns of products and their factors, which a move would put wrong.
+    pinned: FxHashSet<Variable>,
 }
 
 impl Valuation {
@@ -40,6 +42,16 @@ impl Valuation {
                 constant: form.constant,
             }
         });
+    }
+
+    /// Keeps [`Valuation::separate`] from changing these shared terms.
+    pub fn pin(&mut self, terms: impl Iterator<Item = Term>) {
+        let sums = terms.filter_map(|term| self.shared.get(&term)).flat_map(|shared| &shared.sum);
+        self.pinned.extend(sums.map(|&(unknown, _)| unknown));
+    }
+
+    pub fn of_unknown(&self, unknown: Variable) -> Option<&Rational> {
+        self.values.get(unknown.index())
     }
 
     fn value(&self, simplex: &Simplex, term: Term) -> Delta {
@@ -63,6 +75,9 @@ impl Valuation {
                 continue;
             }
             let sum = &self.shared[&term].sum;
+            if sum.iter().all(|(unknown, _)| self.pinned.contains(unknown)) {
+                continue;
+            }
             let content = sum.iter().fold(Rational::ZERO, |all, (_, value)| all.gcd(value));
             let whole: Sum = sum.iter().map(|(it, value)| (*it, value / &content)).collect();
             simplex.tableau.express(&whole, &mut row);
@@ -72,6 +87,9 @@ impl Valuation {
                     continue;
                 }
                 let Some(freedom) = simplex.freedom(slot) else { continue };
+                if !self.pinned.is_empty() && simplex.moved().any(|it| self.pinned.contains(&it)) {
+                    continue;
+                }
                 let rate = row.coefficient(position) * &content;
                 let mut stride = freedom.stride.clone().unwrap_or(Rational::ONE);
                 let [low, high] = Side::BOTH.map(|side| freedom.furthest(side));

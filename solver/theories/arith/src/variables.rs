@@ -79,6 +79,10 @@ impl Variables {
         self.entries[unknown.index()].term
     }
 
+    pub fn find(&self, term: Term) -> Option<Variable> {
+        self.by_term.get(&term).copied()
+    }
+
     /// The linear form over terms of a sum of any variables.
     pub fn form(&self, sum: &[(Variable, Rational)], constant: Rational) -> LinearForm {
         let monomials = sum.iter().flat_map(|(variable, factor)| {

@@ -39,7 +39,8 @@ impl Encoder {
         let variables = self.variables();
         let mut added = false;
         while !self.stopped {
-            let Requests { lemmas, splits, foreign } = std::mem::take(&mut self.requests);
+            let Requests { lemmas, splits, foreign, point } = std::mem::take(&mut self.requests);
+            added |= self.move_to(&proof.terms, &point);
             added |= !lemmas.is_empty() || !foreign.is_empty();
             self.add_requested(proof, lemmas, splits);
             for term in foreign {
@@ -81,6 +82,16 @@ impl Encoder {
                 self.clauses.obligations.add(self.clauses.obligations.trigger, &[lit, !lit]);
             }
         }
+    }
+
+    /// Moves arithmetic to `point`, from the root if a decision is in the way. Its atoms are then
+    /// decided as the point has them.
+    fn move_to(&mut self, terms: &Terms, point: &[(Term, Term)]) -> bool {
+        if !point.is_empty() && !self.theories.arith.move_to(terms, point) {
+            self.backtrack_to_root();
+            self.theories.arith.move_to(terms, point);
+        }
+        !point.is_empty()
     }
 
     /// Collects what the theories have pending. Their lemmas only speed up the search.

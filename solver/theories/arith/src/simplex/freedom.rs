@@ -78,6 +78,11 @@ impl Simplex {
         Some(freedom)
     }
 
+    /// The unknowns that depend on the variable whose freedom was found last.
+    pub fn moved(&self) -> impl Iterator<Item = Variable> {
+        self.cells.iter().map(|cell| cell.row)
+    }
+
     /// Narrows `freedom` by the bounds of a variable that moves at `rate`; `None` if none is left.
     fn confine(&self, freedom: &mut Freedom, variable: Variable, rate: &Rational) -> Option<()> {
         for side in Side::BOTH {

@@ -1,0 +1,117 @@
+//! Refutes the bounds of a scene as polynomials.
+//!
+//! All that is derived stays here. The search gets one clause, over the bounds that were needed
+//! and the signs that were assumed, so a failed attempt leaves nothing behind.
+
+mod eliminate;
+mod facts;
+mod multiples;
+mod program;
+mod signs;
+mod squares;
+
+use crate::claim::{Lemmas, Relation, combination};
+use crate::effort::Budget;
+use crate::intervals::Intervals;
+use crate::products::Monomials;
+use crate::scene::Scene;
+use eliminate::System;
+use facts::{MOST_MONOMIALS, Origin, Piece, Summand};
+use multiples::Reach;
+use probant_number::{LinearForm, Monomial, Rational};
+use signs::Signs;
+
+/// Only so many rows, the nearest to a wrong product, take part.
+const MOST_ROWS: usize = 160;
+const MOST_EXTRA_DEGREE: usize = 4;
+
+/// Requests a lemma if it finds one.
+pub fn refute(
+    scene: &Scene<'_>,
+    intervals: &Intervals,
+    monomials: &mut Monomials,
+    lemmas: &mut Lemmas<'_>,
+    budget: &mut Budget<'_>,
+) -> Option<()> {
+    let mut given = Vec::new();
+    for (form, relation) in claims(scene, intervals) {
+        let polynomial = monomials.polynomial(&lemmas.proof.terms, &form);
+        budget.spend(8 * polynomial.size(), 0)?;
+        given.extend((polynomial.size() <= MOST_MONOMIALS).then_some((polynomial, relation, form)));
+    }
+    let mut system = System::new(Signs::new(scene, intervals, monomials));
+    for (polynomial, relation, form) in given {
+        let id = system.facts.push(polynomial, relation, Origin::Given(Some(form)));
+        system.activate(id);
+    }
+    let summands = contradiction(&mut system, budget)?;
+    let (facts, before) = (system.facts, lemmas.count());
+    facts.refute(&summands, monomials, lemmas);
+    (lemmas.count() > before).then_some(())
+}
+
+/// The rows, and the values to which intervals fix unknowns.
+fn claims(scene: &Scene<'_>, intervals: &Intervals) -> Vec<(LinearForm, Relation)> {
+    let rows = scene.rows.iter().take(MOST_ROWS);
+    let mut claims: Vec<_> = rows.flat_map(|row| row.claims(scene.sums)).collect();
+    for &unknown in scene.unknowns.iter().take(MOST_ROWS) {
+        let value = scene.value(unknown);
+        if intervals[unknown].0.iter().all(|end| end.as_ref() == Some(&value)) {
+            let form = combination(&[(&Rational::ONE, &scene.sums[unknown].form)], -value);
+            claims.push((form, Relation::Zero));
+        }
+    }
+    claims
+}
+
+/// Tries sums of products on ever fewer unknowns, and at last with higher degrees.
+fn contradiction(system: &mut System<'_>, budget: &mut Budget<'_>) -> Option<Vec<Summand>> {
+    type Stage = fn(&mut System<'_>, &mut Budget<'_>) -> Option<()>;
+    let stages: [Stage; 4] = [
+        |system, budget| system.solve_equation(false, budget),
+        |system, budget| system.solve_equation(true, budget),
+        |system, budget| system.reduce(budget),
+        |system, budget| system.project(budget),
+    ];
+    let mut tried = Vec::new();
+    for stage in stages {
+        let mut steps = 0;
+        while system.absurd.is_none() && stage(system, budget).is_some() {
+            budget.spend(16, 0)?;
+            steps += 1;
+        }
+        if let Some(absurd) = system.absurd {
+            let value = system.facts[absurd].polynomial.coefficient(&Monomial::default());
+            let sign = Rational::from(if value.is_positive() { -1 } else { 1 });
+            return Some(vec![vec![Piece::Number(sign), Piece::Fact(absurd)]]);
+        }
+        if steps > 0 || tried.is_empty() {
+            tried.push(system.active.clone());
+            let found = sum_of_products(system, tried.len() - 1, &tried, 0, budget);
+            if found.is_some() {
+                return found;
+            }
+        }
+    }
+    let levels =
+        (1..=MOST_EXTRA_DEGREE).flat_map(|extra| (0..tried.len()).rev().map(move |at| (at, extra)));
+    levels.into_iter().find_map(|(at, extra)| sum_of_products(system, at, &tried, extra, budget))
+}
+
+fn sum_of_products(
+    system: &mut System<'_>,
+    position: usize,
+    sets: &[Vec<facts::FactId>],
+    extra_degree: usize,
+    budget: &mut Budget<'_>,
+) -> Option<Vec<Summand>> {
+    let (System { facts, signs, .. }, active) = (system, &sets[position]);
+    let unknowns = active.iter().flat_map(|&id| facts[id].polynomial.unknowns());
+    let is_sure =
+        unknowns.into_iter().all(|it| signs.is_sure(&probant_number::Polynomial::unknown(it)));
+    [false, true].into_iter().take(if is_sure { 1 } else { 2 }).find_map(|may_guess| {
+        budget.spend(1, 0)?;
+        let reach = Reach { may_guess, extra_degree };
+        budget.share(3, |budget| multiples::refute(facts, signs, active, reach, budget))
+    })
+}
