@@ -6,9 +6,12 @@
 use dashu_ratio::RBig;
 use probant_base::{Build, Proof, Rewrite};
 use probant_format::{Op, Sort, Term, Terms};
+use probant_number::Linearizer;
 
 /// The levels that [`fold_nest`] takes at once.
 const NEST: usize = 64;
+/// Longer sums keep their shape, and so go on sharing their parts.
+const MAX_COLLECTED: usize = 24;
 
 /// `scale · unknown + offset`.
 pub(crate) struct Affine {
@@ -31,6 +34,15 @@ pub(crate) fn rewrite(proof: &mut Proof, term: Term) -> Option<Rewrite> {
         }
         _ => None,
     }
+}
+
+/// Collects the like terms of a sum and puts them in order, so that equal sums are one term.
+/// Otherwise an axiom that shifts an index would match its own instances for ever.
+pub(crate) fn collect(proof: &mut Proof, linearizer: &mut Linearizer, sum: Term) -> Option<Rewrite> {
+    let form = linearizer.term(&proof.terms, sum);
+    let sort = proof.terms.sort(sum);
+    let to = (form.monomials.len() <= MAX_COLLECTED).then(|| form.to_term(&mut proof.terms, sort))?;
+    (to != sum).then(|| proof.by_linearity(sum, to))
 }
 
 /// Folds the top of a deep nest such as `(+ 1 (+ 1 …))` in one step, so that its inner sums get no

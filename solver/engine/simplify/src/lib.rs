@@ -46,6 +46,11 @@ pub struct Simplifier {
 }
 
 impl Simplifier {
+    /// From now on, writes sums that are equal as polynomials in one way.
+    pub fn collect_sums(&mut self) {
+        self.normalizer.sums = Some(Default::default());
+    }
+
     /// Turns `facts`, which will hold for as long as this simplifier lives, into simpler ones.
     /// Together with [`Simplifier::solved`] they say the same. `None` if stopped.
     pub fn facts(&mut self, proof: &mut Proof, facts: Vec<Fact>, stop: &Stop) -> Option<Vec<Fact>> {

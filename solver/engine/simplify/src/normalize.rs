@@ -5,7 +5,8 @@
 
 use crate::arrays::Reads;
 use crate::{arithmetic, basic};
-use probant_base::{Build, Proof, Rewrite, Stop};
+use probant_base::{Build, Proof, Rewrite, Stop, is_application};
+use probant_number::Linearizer;
 use probant_bv::Rewriter;
 use probant_check::evaluate::reduct;
 use probant_format::{ClauseId, Op, Term, Terms};
@@ -44,6 +45,8 @@ pub(crate) struct Normalizer {
     recent: Vec<Term>,
     words: Rewriter,
     reads: Reads,
+    /// Set if sums are brought to one form.
+    pub sums: Option<Linearizer>,
     tasks: Vec<Task>,
     args: Vec<Term>,
     units: Vec<ClauseId>,
@@ -232,6 +235,9 @@ impl Normalizer {
         match terms.op(term) {
             Op::And | Op::ToNat | Op::FromInt(_) => None,
             Op::Apply(_) => self.bindings.get(&term).copied(),
+            Op::Add | Op::Mul if !is_application(terms, term) && self.sums.is_some() => {
+                arithmetic::collect(proof, self.sums.as_mut()?, term)
+            }
             Op::Add | Op::Mul | Op::RealDiv | Op::IntDiv | Op::Mod => {
                 arithmetic::rewrite(proof, term)
             }

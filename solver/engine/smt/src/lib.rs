@@ -11,6 +11,7 @@ mod encode;
 mod guided;
 mod method;
 mod model;
+mod portfolio;
 mod quantified;
 mod scopes;
 mod search;

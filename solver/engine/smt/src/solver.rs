@@ -39,7 +39,9 @@ pub struct Solver {
     /// Set while assertions are being added: if that is cut short, the solver is of no more use.
     half_built: bool,
     /// Symmetry was broken or the facts were never encoded, so the clauses serve no later query.
-    single_use: bool,
+    pub(crate) single_use: bool,
+    /// The counters of the rivals that it has had.
+    pub(crate) rivals: Stats,
     /// A model of the simplified facts that local search has found.
     found: Option<Model>,
     /// The shared values of the assignment at which the latest query gave up, if it had one.
@@ -61,6 +63,7 @@ impl Solver {
             classic: Classic::new(options),
             half_built: false,
             single_use: false,
+            rivals: Stats::default(),
             found: None,
             candidate: None,
             is_assigned: false,
@@ -77,11 +80,13 @@ impl Solver {
             || is_unfit && self.survey.has_quantifier(terms, query)
     }
 
-    /// The verdict to conclude with, or the reason why there is none.
-    pub fn check(
+    /// Works on a query, from where the last call on it has left off. A guided search ends with
+    /// [`Reason::ResourceLimit`] after so many `ticks`.
+    pub(crate) fn attempt(
         &mut self,
         proof: &mut Proof,
         query: &Query<'_>,
+        (strategy, ticks): (&Strategy, u64),
         stop: &Stop,
     ) -> Result<Verdict, Reason> {
         (self.half_built, self.candidate, self.is_assigned) = (true, None, false);
@@ -92,6 +97,7 @@ impl Solver {
         if is_quantified && self.guide.is_none() {
             self.guide = Some(Box::default());
             self.encoder.start_guiding();
+            self.simplifier.collect_sums();
         }
         self.encoder.begin_query(proof, stop);
         for theory in self.encoder.sockets.list() {
@@ -125,7 +131,7 @@ impl Solver {
             Some(guide) => {
                 let (encoder, simplifier) = (&mut self.encoder, &mut self.simplifier);
                 let parts = &mut Parts { encoder, simplifier, proof };
-                guide.run(parts, &assumed, &Strategy::new(query.options), &stop.for_search())
+                guide.run(parts, &assumed, strategy, &stop.for_search().within_work(ticks))
             }
             None => self.search(proof, query, &assumed, &stop.for_search()),
         };
@@ -186,6 +192,7 @@ impl Solver {
 
     pub fn report(&self, stats: &mut Stats) {
         self.classic.stats.iter().for_each(|(name, count)| stats.add(name, count));
+        self.rivals.iter().for_each(|(name, count)| stats.add(name, count));
         self.simplifier.report(stats);
         self.encoder.report(stats);
         self.guide.iter().for_each(|guide| guide.report(stats));

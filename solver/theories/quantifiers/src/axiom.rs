@@ -11,13 +11,12 @@ use crate::template::Placeholders;
 use probant_format::{Hint, Op, Term, Terms};
 
 const DEFAULT_WEIGHT: u32 = 1;
-/// What the match of an inferred pattern of the second choice costs more.
-const RESERVE_WEIGHT: u32 = 6;
 
 pub struct Axiom {
     pub quantifier: Term,
-    /// Each with the weight of its matches.
-    pub patterns: Vec<(PatternId, u32)>,
+    pub patterns: Vec<PatternId>,
+    /// Inferred patterns of the second choice.
+    pub reserve: Vec<PatternId>,
     pub weight: u32,
     /// The position of its `:qid` among the script's.
     pub name: Option<u32>,
@@ -35,7 +34,7 @@ impl Axiom {
     ) -> Axiom {
         let (patterns, weight) = (Vec::new(), DEFAULT_WEIGHT);
         let mut axiom =
-            Axiom { quantifier, patterns, weight, name: None, instances: 0, body: None };
+            Axiom { quantifier, patterns, reserve: Vec::new(), weight, name: None, instances: 0, body: None };
         let hints = hints(terms, quantifier).to_vec();
         axiom.read_hints(terms, &hints);
         let count = terms.op(quantifier).binds();
@@ -44,7 +43,7 @@ impl Axiom {
         for roots in arguments(terms, &hints, Hint::Pattern) {
             let is_open = &|term| !terms.is_closed(term);
             let pattern = matcher.compile(terms, (roots, count), is_open, binds_all);
-            axiom.patterns.extend(pattern.map(|pattern| (pattern, axiom.weight)));
+            axiom.patterns.extend(pattern);
             is_complete &= pattern.is_some();
         }
         if axiom.patterns.is_empty() || !is_complete {
@@ -91,14 +90,13 @@ impl Axiom {
             matcher.compile(terms, (roots, count), &|term| placeholders.occur_in(term), is_enough)
         };
         let given = arguments(terms, &opened, Hint::Pattern).filter_map(&mut compile);
-        self.patterns.extend(given.map(|pattern| (pattern, self.weight)));
+        self.patterns.extend(given);
         if self.patterns.is_empty() {
             let excluded: Vec<Term> =
                 arguments(terms, &opened, Hint::NoPattern).flatten().copied().collect();
             for inferred in infer::patterns(terms, placeholders, body.formula, &excluded) {
-                let extra = if inferred.is_reserve { RESERVE_WEIGHT } else { 0 };
-                let weight = self.weight.saturating_add(extra);
-                self.patterns.extend(compile(&inferred.roots).map(|pattern| (pattern, weight)));
+                let list = if inferred.is_reserve { &mut self.reserve } else { &mut self.patterns };
+                list.extend(compile(&inferred.roots));
             }
         }
         self.body = Some(Some(body));

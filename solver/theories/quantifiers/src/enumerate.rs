@@ -8,7 +8,7 @@
 use crate::body::Body;
 use crate::branch::Branch;
 use crate::matcher::Matcher;
-use crate::pattern::variable;
+use crate::pattern::{is_matchable, variable};
 use crate::template::Placeholders;
 use probant_base::{Build, is_application};
 use probant_format::{Op, Sort, Term, Terms};
@@ -68,11 +68,11 @@ pub fn domains(
         for (column, &arg) in args.iter().enumerate().filter(|&(_, &arg)| terms.is_closed(arg)) {
             let Some(position) = variable(terms, arg) else { continue };
             let domain = &mut domains[position as usize];
-            if is_application(terms, term) {
+            if is_application(terms, term) && is_matchable(terms, term) {
                 let relatives = matcher.relatives(terms, term).iter();
                 let values =
                     relatives.map(|&(it, generation)| (terms.args(it)[column], generation));
-                domain.extend(values.filter(|&(value, _)| terms.sort(value) == terms.sort(arg)));
+                domain.extend(values);
             } else if matches!(terms.op(term), Op::Eq | Op::Le | Op::BvUle | Op::BvSle) {
                 let other = args[1 - column];
                 let is_ground = !placeholders.occur_in(other) && terms.is_closed(other);

@@ -8,7 +8,7 @@
 //! rows that agree in the classes of all their columns, one is live.
 
 use crate::branch::{Branch, Node};
-use probant_format::{Op, Term, Terms};
+use probant_format::{Op, Sort, Term, Terms};
 use rustc_hash::{FxHashMap, FxHasher};
 use smallvec::SmallVec;
 use std::hash::Hasher;
@@ -20,9 +20,25 @@ const END: u32 = u32::MAX;
 /// What the rows of a table have in common.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Head {
-    Op(Op),
+    /// With the number of arguments, and the sorts of the first and the last. Those settle the
+    /// others' for any operator that a pattern may have.
+    Op(Op, u32, [Sort; 2]),
     /// A ground part of a pattern. Its table has one row and one column.
     Ground(Term),
+}
+
+impl Head {
+    /// That of a term with arguments.
+    #[inline]
+    pub fn of(terms: &Terms, term: Term) -> Head {
+        let args = terms.args(term);
+        let ends = [args[0], args[args.len() - 1]].map(|arg| terms.sort(arg));
+        Head::Op(terms.op(term), args.len() as u32, ends)
+    }
+
+    pub fn arity(self) -> usize {
+        if let Head::Op(_, arity, _) = self { arity as usize } else { 0 }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -120,7 +120,7 @@ fn candidates(
             }
             let is_division = matches!(op, Op::IntDiv | Op::Mod | Op::RealDiv);
             let is_head = is_application(terms, term) || is_division;
-            shape.is_barred |= !is_matchable(op, terms.sort(term)) || shape.size > MAX_SIZE;
+            shape.is_barred |= !is_matchable(terms, term) || shape.size > MAX_SIZE;
             shape.is_interpreted |= !is_head || op == Op::Mul;
             if (is_head || terms.width(term).is_some()) && !shape.is_barred {
                 candidates.push(Candidate { term, shape });

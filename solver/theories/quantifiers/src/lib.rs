@@ -24,6 +24,7 @@ mod template;
 pub use arrays::read_over_write;
 pub use branch::{Branch, Node};
 pub use enumerate::Universe;
+pub use queue::Limits;
 
 use axiom::Axiom;
 use instances::Instances;
@@ -36,6 +37,8 @@ use template::Placeholders;
 
 /// What one step of a template costs, in ticks.
 const TICKS_PER_STEP: u64 = 2;
+/// What the match of an inferred pattern of the second choice costs more.
+const RESERVE_WEIGHT: u32 = 3;
 
 /// An instance that the branch should satisfy from now on.
 pub struct Instance {
@@ -67,6 +70,7 @@ struct Level {
     matcher: matcher::Mark,
     queue: queue::Mark,
     active: usize,
+    called: usize,
     enumerated: usize,
 }
 
@@ -76,6 +80,8 @@ pub struct Quantifiers {
     by_term: FxHashMap<Term, AxiomId>,
     /// Those that hold in this branch, with their generations.
     active: Vec<(AxiomId, u32)>,
+    /// So many of those have had their reserve patterns activated.
+    called: usize,
     /// The fingerprints of the tuples that enumeration has taken in this branch.
     enumerated: indexmap::IndexSet<u64, rustc_hash::FxBuildHasher>,
     placeholders: Placeholders,
@@ -95,7 +101,7 @@ impl Quantifiers {
     pub fn push_level(&mut self) {
         let (matcher, queue) = (self.matcher.mark(), self.queue.mark());
         let (active, enumerated) = (self.active.len(), self.enumerated.len());
-        self.levels.push(Level { matcher, queue, active, enumerated });
+        self.levels.push(Level { matcher, queue, active, called: self.called, enumerated });
     }
 
     /// Undoes the levels above `level`.
@@ -105,6 +111,7 @@ impl Quantifiers {
         self.matcher.undo(kept.matcher);
         self.queue.undo(kept.queue);
         self.active.truncate(kept.active);
+        self.called = kept.called;
         self.enumerated.truncate(kept.enumerated);
     }
 
@@ -122,8 +129,8 @@ impl Quantifiers {
         });
         self.active.push((axiom, generation));
         let known = &self.axioms[axiom.0 as usize];
-        for &(pattern, weight) in &known.patterns {
-            let origin = Origin { axiom, weight, generation };
+        for &pattern in &known.patterns {
+            let origin = Origin { axiom, weight: known.weight, generation };
             self.matcher.activate(terms, branch, &mut self.queue, (pattern, origin));
         }
         if let Some(body) = known.opened().filter(|_| known.is_ground()) {
@@ -132,9 +139,29 @@ impl Quantifiers {
         }
     }
 
+    /// Starts matching the patterns of the second choice, and says whether any were left.
+    pub fn call_reserve(&mut self, terms: &Terms, branch: &mut impl Branch) -> bool {
+        let mut is_any = false;
+        let called = std::mem::replace(&mut self.called, self.active.len());
+        for &(axiom, generation) in &self.active[called..] {
+            let known = &self.axioms[axiom.0 as usize];
+            for &pattern in &known.reserve {
+                let weight = known.weight.saturating_add(RESERVE_WEIGHT);
+                let origin = Origin { axiom, weight, generation };
+                self.matcher.activate(terms, branch, &mut self.queue, (pattern, origin));
+                is_any = true;
+            }
+        }
+        is_any
+    }
+
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.queue.limits = limits;
+    }
+
     /// Takes a term that has become relevant, after its arguments.
     pub fn add_term(&mut self, terms: &Terms, branch: &mut impl Branch, term: (Term, u32)) {
-        if !terms.args(term.0).is_empty() && !terms.op(term.0).is_opaque() {
+        if !terms.args(term.0).is_empty() && pattern::is_matchable(terms, term.0) {
             self.matcher.add_term(terms, branch, &mut self.queue, term);
         }
     }

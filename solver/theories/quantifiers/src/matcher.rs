@@ -7,7 +7,7 @@
 //! not touch cost nothing during its search.
 
 use crate::branch::{Branch, Node};
-use crate::index::{Head, Index, MAX_COLUMNS, Moved, Place, RowId, TableId};
+use crate::index::{Head, Index, Moved, Place, RowId, TableId};
 use crate::pattern::{Join, Part, Pattern, Search};
 use crate::queue::{Origin, Queue};
 use probant_format::{Term, Terms};
@@ -31,7 +31,6 @@ struct Trigger {
 
 struct Table {
     head: Head,
-    arity: usize,
     /// The relevant terms with their generations. The first `indexed` have rows, and all do if
     /// there is a trigger.
     terms: Vec<(Term, u32)>,
@@ -61,7 +60,7 @@ pub struct Mark {
 pub struct Matcher {
     index: Index,
     tables: Vec<Table>,
-    by_head: FxHashMap<(Head, usize), TableId>,
+    by_head: FxHashMap<Head, TableId>,
     patterns: Vec<Pattern>,
     moved: Vec<Moved>,
     trail: Vec<(TableId, Undo)>,
@@ -78,7 +77,7 @@ impl Matcher {
         is_enough: impl FnOnce(&Pattern) -> bool,
     ) -> Option<PatternId> {
         let pattern =
-            Pattern::compile(terms, roots, is_open, |head, arity| self.table(head, arity));
+            Pattern::compile(terms, roots, is_open, |head| self.table(head));
         let pattern = pattern.filter(is_enough)?;
         for part in &pattern.parts {
             let partners = &mut self.tables[part.table.0 as usize].partners;
@@ -89,12 +88,11 @@ impl Matcher {
         Some(PatternId(self.patterns.len() as u32 - 1))
     }
 
-    fn table(&mut self, head: Head, arity: usize) -> TableId {
-        *self.by_head.entry((head, arity)).or_insert_with(|| {
+    fn table(&mut self, head: Head) -> TableId {
+        *self.by_head.entry(head).or_insert_with(|| {
             let (terms, triggers, sleepers, partners) = Default::default();
             self.tables.push(Table {
                 head,
-                arity,
                 terms,
                 indexed: 0,
                 triggers,
@@ -105,9 +103,9 @@ impl Matcher {
         })
     }
 
-    /// The relevant terms that have the operator and the number of arguments of `like`.
+    /// The relevant terms that have the head of `like`.
     pub fn relatives(&self, terms: &Terms, like: Term) -> &[(Term, u32)] {
-        let table = self.by_head.get(&(Head::Op(terms.op(like)), terms.args(like).len()));
+        let table = self.by_head.get(&Head::of(terms, like));
         table.map_or(&[], |table| &self.tables[table.0 as usize].terms)
     }
 
@@ -131,7 +129,7 @@ impl Matcher {
     ) {
         let active = Active { pattern, origin };
         let parts = &self.patterns[pattern.0 as usize].parts;
-        let is_empty = |table: &Table| table.terms.is_empty() && matches!(table.head, Head::Op(_));
+        let is_empty = |table: &Table| table.terms.is_empty() && matches!(table.head, Head::Op(..));
         if let Some(part) = parts.iter().find(|part| is_empty(&self.tables[part.table.0 as usize]))
         {
             self.tables[part.table.0 as usize].sleepers.push(active);
@@ -161,11 +159,7 @@ impl Matcher {
         queue: &mut Queue,
         (term, generation): (Term, u32),
     ) {
-        let arity = terms.args(term).len();
-        if arity >= MAX_COLUMNS {
-            return;
-        }
-        let id = self.table(Head::Op(terms.op(term)), arity);
+        let id = self.table(Head::of(terms, term));
         let table = &mut self.tables[id.0 as usize];
         table.terms.push((term, generation));
         self.trail.push((id, Undo::Term));
@@ -190,7 +184,7 @@ impl Matcher {
         let table = &mut self.tables[id.0 as usize];
         table.indexed += 1;
         self.trail.push((id, Undo::Indexed));
-        self.index.add(terms, branch, (id, table.arity), table.terms[table.indexed - 1])
+        self.index.add(terms, branch, (id, table.head.arity()), table.terms[table.indexed - 1])
     }
 
     /// Takes in a union. [`Matcher::rematch`] must follow the last before anything else is added.

@@ -6,7 +6,7 @@
 
 use crate::branch::{Branch, Node};
 use crate::index::{Cell, Head, Index, List, MAX_COLUMNS, Place, RowId, TableId};
-use probant_format::{Op, Sort, Term, Terms};
+use probant_format::{Op, Term, Terms};
 use smallvec::SmallVec;
 
 /// The most parts of a pattern, so that a set of them is one word.
@@ -40,11 +40,14 @@ pub fn variable(terms: &Terms, term: Term) -> Option<u32> {
     }
 }
 
-/// Whether a term with this operator and sort may be part of a pattern.
-pub fn is_matchable(op: Op, sort: Sort) -> bool {
-    let is_comparison = matches!(op, Op::Le | Op::BvUle | Op::BvSle | Op::Bit(_));
-    let is_logical = matches!(op, Op::And | Op::Eq | Op::Ite | Op::Distinct);
-    !(is_logical || is_comparison && sort == Sort::BOOL || op.is_opaque())
+/// Whether a term that holds a variable may be part of a pattern.
+pub fn is_matchable(terms: &Terms, term: Term) -> bool {
+    match terms.op(term) {
+        Op::And | Op::Eq | Op::Ite | Op::Distinct | Op::Map => false,
+        Op::Le | Op::BvUle | Op::BvSle | Op::Bit(_) => false,
+        Op::Concat => terms.args(term).len() == 2,
+        op => !op.is_opaque() && terms.args(term).len() < MAX_COLUMNS,
+    }
 }
 
 struct Compiler<'a, F> {
@@ -57,12 +60,12 @@ struct Compiler<'a, F> {
 }
 
 impl Pattern {
-    /// `None` if `roots` cannot be matched. `table` is given a head and a number of arguments.
+    /// `None` if `roots` cannot be matched.
     pub fn compile(
         terms: &Terms,
         (roots, variables): (&[Term], u32),
         is_open: &dyn Fn(Term) -> bool,
-        table: impl FnMut(Head, usize) -> TableId,
+        table: impl FnMut(Head) -> TableId,
     ) -> Option<Pattern> {
         let pattern = Pattern { parts: Vec::new(), variables, registers: variables };
         let mut compiler = Compiler { terms, is_open, table, pattern, sources: SmallVec::new() };
@@ -95,7 +98,7 @@ impl Pattern {
     }
 }
 
-impl<F: FnMut(Head, usize) -> TableId> Compiler<'_, F> {
+impl<F: FnMut(Head) -> TableId> Compiler<'_, F> {
     fn register(&mut self, term: Term, depth: usize) -> Option<u32> {
         let terms = self.terms;
         if let Some(known) = self.sources.iter().position(|&source| source == term) {
@@ -111,7 +114,7 @@ impl<F: FnMut(Head, usize) -> TableId> Compiler<'_, F> {
             }
             args.extend_from_slice(terms.args(term));
             let op = terms.op(term);
-            if !is_matchable(op, terms.sort(term)) || args.len() >= MAX_COLUMNS {
+            if !is_matchable(terms, term) {
                 return None;
             }
             // The simplifier writes `k·x + c`.
@@ -120,7 +123,7 @@ impl<F: FnMut(Head, usize) -> TableId> Compiler<'_, F> {
                 (Op::Mul, &[_, second]) if terms.is_constant(second) => args.swap(0, 1),
                 _ => {}
             }
-            Head::Op(op)
+            Head::of(terms, term)
         } else {
             Head::Ground(term)
         };
@@ -132,7 +135,7 @@ impl<F: FnMut(Head, usize) -> TableId> Compiler<'_, F> {
             columns.push(Column { register: self.register(arg, inner)?, partners: 0 });
         }
         self.sources.push(term);
-        self.pattern.parts.push(Part { table: (self.table)(head, args.len()), columns });
+        self.pattern.parts.push(Part { table: (self.table)(head), columns });
         (self.pattern.parts.len() <= MAX_PARTS).then_some(own)
     }
 }

@@ -18,6 +18,22 @@ const MAX_MATCHES: usize = 1 << 21;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct AxiomId(pub u32);
 
+/// How a quantifier that matches very often is kept from starving the others.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    /// Beyond so many matches in a branch, each doubling adds `surcharge` to the cost of the next.
+    pub plenty: u32,
+    pub surcharge: u32,
+    /// Further matches are dropped.
+    pub most: u32,
+}
+
+impl Default for Limits {
+    fn default() -> Limits {
+        Limits { plenty: 200, surcharge: 2, most: 20_000 }
+    }
+}
+
 /// What the matches of one pattern have in common.
 #[derive(Clone, Copy)]
 pub struct Origin {
@@ -68,6 +84,9 @@ pub struct Queue {
     cheapest: usize,
     /// Each with the head of its bucket before.
     taken: Vec<(MatchId, usize)>,
+    /// By axiom: how many matches it has.
+    counts: Vec<u32>,
+    pub limits: Limits,
     /// An axiom of which a match was dropped.
     pub dropped: Option<AxiomId>,
     pub found: u64,
@@ -83,8 +102,13 @@ impl Matches for Inlet<'_> {
     fn found(&mut self, cells: &[Cell], generation: u32) -> bool {
         let (queue, Origin { axiom, weight, .. }) = (&mut *self.queue, self.origin);
         let generation = generation.max(self.origin.generation);
-        let cost = generation.saturating_add(weight);
-        let is_full = queue.matches.len() >= MAX_MATCHES;
+        if queue.counts.len() <= axiom.0 as usize {
+            queue.counts.resize(axiom.0 as usize + 1, 0);
+        }
+        let count = queue.counts[axiom.0 as usize];
+        let surcharge = (count / queue.limits.plenty + 1).ilog2() * queue.limits.surcharge;
+        let cost = generation.saturating_add(weight).saturating_add(surcharge);
+        let is_full = queue.matches.len() >= MAX_MATCHES || count >= queue.limits.most;
         if cost > MAX_COST || is_full {
             queue.dropped = Some(axiom);
             return !is_full;
@@ -97,6 +121,7 @@ impl Matches for Inlet<'_> {
             return true;
         }
         queue.found += 1;
+        queue.counts[axiom.0 as usize] += 1;
         if queue.buckets.len() <= cost as usize {
             queue.buckets.resize_with(cost as usize + 1, Bucket::default);
         }
@@ -105,7 +130,7 @@ impl Matches for Inlet<'_> {
         queue.matches.push(Match {
             axiom,
             cost,
-            generation: cost.max(generation + 1),
+            generation: (cost - surcharge).max(generation + 1),
             first_value: queue.values.len() as u32,
             values: cells.len() as u32,
             fingerprint,
@@ -190,6 +215,7 @@ impl Queue {
         }
         for found in self.matches.drain(mark.matches..).rev() {
             self.buckets[found.cost as usize].matches.pop();
+            self.counts[found.axiom.0 as usize] -= 1;
             self.fingerprints.remove(&found.fingerprint);
             self.values.truncate(found.first_value as usize);
         }

@@ -16,6 +16,8 @@ const THEORY_TURNS: u32 = 8;
 const CONFLICT_SEARCH: usize = 1000;
 /// Without a limit of time, enumeration could go on for ever. It ends after so many rounds.
 const ENUMERATION_ROUNDS: u64 = 2000;
+/// A branch with fewer instances may go beyond the greatest cost, since that takes no time.
+const SMALL_DEPTH: usize = 3000;
 /// What checking one relevant term costs.
 const TICKS_PER_TERM: u64 = 4;
 
@@ -68,10 +70,7 @@ impl Guide {
             doubt = doubt.or(Some(search::STUCK.into()));
         }
         self.completion.theory_turns = 0;
-        if self.take_waiting(parts, strategy, stop)
-            || values.as_ref().is_some_and(|values| self.split_on_equal_values(parts, values))
-            || strategy.enumerates && self.enumerate(parts, stop)
-        {
+        if self.find_instances(parts, values.as_deref(), strategy, stop) {
             return Ok(None);
         }
         let doubt = self.quantifier_doubt(doubt);
@@ -79,6 +78,24 @@ impl Guide {
             Some(shared_values) => Ok(Some(Outcome::Sat { shared_values, doubt })),
             None => Err(doubt.expect("a theory has objected")),
         }
+    }
+
+    /// Tries the ways of getting an instance, and says whether one has changed the branch. Each
+    /// waits while there are cheap matches, but not for the end of a matching loop.
+    fn find_instances(&mut self, parts: &mut Parts<'_>, values: Option<&[Term]>, strategy: &Strategy, stop: &Stop) -> bool {
+        let cost = self.follower.quantifiers.least_cost().unwrap_or(u32::MAX);
+        let mut is_changed = false;
+        if let Some(values) = values.filter(|_| cost > strategy.split_cost) && self.split_on_equal_values(parts, values) {
+            return true;
+        }
+        if cost > strategy.reserve_cost {
+            let view = &mut View { encoder: parts.encoder, marks: &self.follower.marks };
+            if self.follower.quantifiers.call_reserve(&parts.proof.terms, view) { return true; }
+        }
+        if cost > strategy.enum_cost && strategy.enumerates {
+            is_changed = self.enumerate(parts, stop);
+        }
+        self.take_waiting(parts, strategy, stop) || is_changed
     }
 
     /// The values of the shared terms if no theory requests anything, and why one gave up if it did.
@@ -162,7 +179,8 @@ impl Guide {
             return true;
         }
         let quantifiers = &mut self.follower.quantifiers;
-        let is_allowed = |&cost: &u32| cost <= strategy.lazy_cost;
+        let is_small = quantifiers.depth() < SMALL_DEPTH;
+        let is_allowed = |&cost: &u32| cost <= strategy.lazy_cost * if is_small { 3 } else { 1 };
         let cost =
             quantifiers.least_cost().filter(is_allowed).filter(|_| quantifiers.depth() < MAX_DEPTH);
         self.granted = cost.map(|cost| (cost, parts.encoder.clauses.engine.level()));

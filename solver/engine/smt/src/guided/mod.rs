@@ -43,6 +43,8 @@ pub(crate) struct Guide {
     assumed: Vec<Lit>,
     /// The dearest matches that this level has been granted beyond the eager ones.
     granted: Option<(u32, u32)>,
+    /// Rises when dearer matches lead to a conflict, which would else be found late every time.
+    eager_cost: u32,
     completion: Completion,
     /// The `:qid` and the term of the quantifier whose matching loop ended the latest search.
     pub runaway: Option<(Option<u32>, Term)>,
@@ -71,6 +73,8 @@ impl Guide {
         assumed.clone_into(&mut self.assumed);
         (self.granted, self.runaway) = (None, None);
         self.completion.begin();
+        self.eager_cost = strategy.eager_cost;
+        self.follower.quantifiers.set_limits(strategy.limits);
         let mut next_poll = 0;
         loop {
             parts.encoder.serve(parts.proof);
@@ -115,6 +119,7 @@ impl Guide {
                     None => continue,
                 }
             };
+            trace(parts, format_args!("decide L{level}"), parts.encoder.clauses.engine.term(lit));
             let Encoder { clauses, theories, .. } = &mut *parts.encoder;
             if let Err((failed, id)) = clauses.engine.decide(parts.proof, theories, lit) {
                 return Ok(Outcome::Unsat { failed, id });
@@ -126,8 +131,10 @@ impl Guide {
     /// Makes a batch of the cheapest instances that are due, and says whether there were any.
     fn instantiate(&mut self, parts: &mut Parts<'_>, strategy: &Strategy, stop: &Stop) -> bool {
         let level = parts.encoder.clauses.engine.level();
-        self.granted = self.granted.filter(|&(_, at)| at == level);
-        let limit = self.granted.map_or(0, |(cost, _)| cost).max(strategy.eager_cost);
+        if let Some((cost, _)) = self.granted.take_if(|&mut (_, at)| at != level).filter(|it| it.1 > level) && strategy.adapt && self.eager_cost < cost {
+            self.eager_cost += 1;
+        }
+        let limit = self.granted.map_or(0, |(cost, _)| cost).max(self.eager_cost);
         let mut count = 0;
         while count == 0 && self.follower.quantifiers.depth() < MAX_DEPTH {
             let Some(cost) = self.follower.quantifiers.least_cost().filter(|&cost| cost <= limit)
@@ -154,6 +161,7 @@ impl Guide {
             if !self.follower.is_built_in(quantifier) {
                 fact = parts.simplify(quantifier, fact);
             }
+            trace(parts, format_args!("inst g{} L{} q{}", instance.generation, parts.encoder.clauses.engine.level(), quantifier.0), fact.term);
             let guard = parts.encoder.clauses.lit(quantifier);
             self.groups.push(parts.encoder.add_group(parts.proof, fact, guard));
         }
@@ -186,7 +194,37 @@ fn decision(encoder: &mut Encoder, strategy: &Strategy) -> Option<Lit> {
     }
     let (lits, generation) = relevancy.oldest_open()?;
     let mut open = lits.filter(|&lit| engine.value(lit).is_none());
+    match strategy.pick {
+        1 => return open.next(),
+        2 if generation > 0 => if let Some(l) = open.clone().find(|&l| engine.phase(l.var()) == l) { return Some(l) },
+        3 if generation > 0 => return open.last(),
+        _ => {}
+    }
     let is_easy =
         |lit: &Lit| generation > 0 && theories.phase(lit.var()) == Some(!lit.is_negated());
     open.clone().find(is_easy).or_else(|| open.next())
+}
+
+pub(crate) fn trace(parts: &Parts<'_>, what: std::fmt::Arguments, term: Term) {
+    static ON: std::sync::LazyLock<u32> = std::sync::LazyLock::new(|| knob("TRACE", 0));
+    fn show(terms: &Terms, term: Term, out: &mut String) {
+        use probant_format::Op;
+        if out.len() > *ON as usize { return; }
+        if term.is_negated() { out.push('~'); }
+        let name = match terms.op(term) {
+            Op::Apply(s) => String::from_utf8_lossy(&terms.declaration(s).unwrap().name).to_string(),
+            Op::Number(_) => terms.as_number(term).unwrap().to_string(),
+            Op::Witness(i) => return *out += &format!("w{}_{i}", terms.args(term)[0].0),
+            Op::Forall(_) => format!("Q{}", term.positive().0),
+            Op::Variable(_, i) => format!("v{i}"),
+            op => format!("{op:?}"),
+        };
+        *out += &name;
+        if !terms.args(term).is_empty() {
+            out.push('(');
+            for (i, &a) in terms.args(term).iter().enumerate() { if i > 0 { out.push(' '); } show(terms, a, out); }
+            out.push(')');
+        }
+    }
+    if *ON > 0 { let mut s = String::new(); show(&parts.proof.terms, term, &mut s); eprintln!("{what} {s}"); }
 }
