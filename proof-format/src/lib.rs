@@ -17,6 +17,7 @@ pub mod lrat;
 mod number;
 mod op;
 pub mod pointwise;
+pub mod recursion;
 pub mod smtlib;
 mod sort;
 pub mod source;

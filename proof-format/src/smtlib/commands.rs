@@ -2,13 +2,12 @@
 //!
 //! Invariant: a command takes effect only after its closing parenthesis has been read.
 
-use super::context::{Context, Meaning, SortMeaning};
+use super::context::Context;
+use super::entries::Role;
 use super::fault::{Fault, Read};
 use super::lexer::Token;
-use super::macros::Macro;
 use super::reader::Reader;
-use super::sorts::{FIRST_PARAMETER, parameter};
-use crate::{Declaration, Op, Sort, SortError};
+use crate::Sort;
 
 /// What kind of command was read. Its effect on the script has already happened.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +18,7 @@ pub enum Command {
     /// `push`, `pop` or `reset-assertions`.
     Scope,
     Reset,
-    /// A query: `check-sat` or `check-sat-assuming`.
+    /// A query: `check-sat`, `check-sat-assuming` or `check-sat-using`.
     CheckSat,
     /// Nothing is read after it.
     Exit,
@@ -27,34 +26,54 @@ pub enum Command {
     Other,
 }
 
-impl<'a> Reader<'a, '_> {
+impl Reader<'_, '_> {
     /// Reads one command. For [`Command::Other`] it may stop anywhere inside it.
     pub fn command(&mut self) -> Read<Command> {
         if self.lexer.token()? != Token::Open {
             return Err(Fault::expected("'(' to start a command"));
         }
+        self.builder.context.mentions_parameter = false;
         let Context { functions, sorts, marks, format, .. } = &*self.builder.context;
         let (functions, sorts, marks, format) =
             (functions.len(), sorts.len(), marks.len(), *format);
         let outcome = match self.lexer.symbol()? {
-            name if !format.knows(name) => return self.control(name),
+            name if !format.knows(name) => self.control(name),
             b"assert" => self.assert(),
+            b"check-sat" => self.check_sat(false),
+            b"check-sat-assuming" => self.check_sat(true),
+            b"check-sat-using" => self.check_sat_using(),
+            name => match self.declaration(name) {
+                Some(outcome) => outcome.map(|()| Command::Declare),
+                None => self.control(name),
+            },
+        };
+        let context = &mut *self.builder.context;
+        if outcome.is_ok() {
+            context.assert_axioms();
+        } else {
+            context.functions.truncate(functions);
+            context.sorts.truncate(sorts);
+            context.marks.truncate(marks);
+        }
+        outcome
+    }
+
+    /// `None` if `command` introduces no name.
+    fn declaration(&mut self, command: &[u8]) -> Option<Read<()>> {
+        Some(match command {
             b"declare-fun" => self.declare_function(true),
             b"declare-const" => self.declare_function(false),
             b"define-fun" => self.define_function(true),
             b"define-const" => self.define_function(false),
+            b"define-fun-rec" => self.define_recursive(false),
+            b"define-funs-rec" => self.define_recursive(true),
             b"declare-sort" => self.declare_sort(),
+            b"declare-sort-parameter" => self.declare_sort_parameter(),
             b"define-sort" => self.define_sort(),
-            b"check-sat" => self.check_sat(false),
-            b"check-sat-assuming" => self.check_sat(true),
-            name => return self.control(name),
-        };
-        if outcome.is_err() {
-            self.builder.context.functions.truncate(functions);
-            self.builder.context.sorts.truncate(sorts);
-            self.builder.context.marks.truncate(marks);
-        }
-        outcome
+            b"declare-datatype" => self.declare_datatypes(false),
+            b"declare-datatypes" => self.declare_datatypes(true),
+            _ => return None,
+        })
     }
 
     /// The commands that hold no term and no sort.
@@ -82,12 +101,6 @@ impl<'a> Reader<'a, '_> {
         Ok(Command::Scope)
     }
 
-    /// The numeral that may end a command.
-    fn last_count(&mut self, default: u32) -> Read<u32> {
-        let count = if self.lexer.peek() == Some(b')') { default } else { self.lexer.count()? };
-        self.lexer.close().map(|()| count)
-    }
-
     fn set_logic(&mut self) -> Read<Command> {
         let logic = self.lexer.symbol()?;
         self.lexer.close()?;
@@ -112,17 +125,13 @@ impl<'a> Reader<'a, '_> {
         Ok(Command::Other)
     }
 
-    /// Reads the closing parenthesis of a command with terms, and defines their labels.
-    fn close_and_label(&mut self) -> Read<()> {
-        self.lexer.close()?;
-        self.builder.define_labels()
-    }
-
     fn assert(&mut self) -> Read<Command> {
         self.is_assertion = true;
         let formula = self.term_of(Sort::BOOL)?;
         self.close_and_label()?;
-        self.builder.context.assert(Some(formula), self.outer_label.map(Box::from));
+        let context = &mut *self.builder.context;
+        let role = if context.mentions_parameter { Role::Schema(formula) } else { Role::Stated };
+        context.assert(Ok(formula), self.outer_label.map(Box::from), role);
         Ok(Command::Assert)
     }
 
@@ -139,91 +148,21 @@ impl<'a> Reader<'a, '_> {
             self.lexer.close()?;
         }
         self.close_and_label()?;
+        if self.builder.context.mentions_parameter {
+            let fault = Fault::malformed("a sort parameter in an assumption is not supported");
+            return Err(Fault { unsupported: true, ..fault });
+        }
         self.builder.context.assumptions = assumptions;
-        Ok(Command::CheckSat)
+        self.builder.functions().complete().map(|()| Command::CheckSat)
     }
 
-    fn new_function(&mut self) -> Read<&'a [u8]> {
-        let name = self.lexer.symbol()?;
-        if self.builder.context.may_declare_function(name) {
-            Ok(name)
-        } else {
-            Err(Fault::taken(name))
+    /// Z3's tactic and its options say how to search, so they are skipped.
+    fn check_sat_using(&mut self) -> Read<Command> {
+        self.lexer.skip()?;
+        while self.lexer.peek() == Some(b':') {
+            self.lexer.skip().and_then(|()| self.lexer.skip())?;
         }
-    }
-
-    fn new_sort(&mut self) -> Read<&'a [u8]> {
-        let name = self.lexer.symbol()?;
-        if self.builder.context.may_declare_sort(name) { Ok(name) } else { Err(Fault::taken(name)) }
-    }
-
-    fn declare_function(&mut self, listed: bool) -> Read<Command> {
-        let name = self.new_function()?;
-        let parameters = if listed { self.list(|this, _| this.sort())? } else { Vec::new() };
-        let (constant, result) = (parameters.is_empty(), self.sort()?);
-        self.lexer.close()?;
-        let symbol = self.builder.terms.declare(Declaration {
-            name: name.into(),
-            parameters: parameters.into(),
-            result,
-        });
-        let meaning = match constant {
-            true => Meaning::Constant(symbol, self.builder.terms.make(Op::Apply(symbol), &[])?),
-            false => Meaning::Function(symbol),
-        };
-        self.builder.context.functions.bind(name, meaning);
-        Ok(Command::Declare)
-    }
-
-    fn define_function(&mut self, listed: bool) -> Read<Command> {
-        let name = self.new_function()?;
-        let variables = if listed { self.sorted_variables()? } else { Vec::new() };
-        let outside = self.builder.enter(&variables, &mut Vec::new())?;
-        let result = self.sort()?;
-        let body = self.term_of(result)?;
-        self.builder.leave(outside);
-        let parameters: Box<[Sort]> = variables.iter().map(|&(_, sort)| sort).collect();
-        let meaning = match parameters.is_empty() {
-            true => Meaning::Term(body),
-            false => Meaning::Macro(Box::new(Macro { parameters, body })),
-        };
-        self.builder.context.functions.bind(name, meaning);
-        self.close_and_label().map(|()| Command::Declare)
-    }
-
-    fn declare_sort(&mut self) -> Read<Command> {
-        let name = self.new_sort()?;
-        let arity = self.last_count(0)? as usize;
-        let ordinal = self.builder.context.sort_names.len() as u32;
-        if ordinal == FIRST_PARAMETER {
-            return Err(Fault::malformed("too many sorts"));
-        }
-        self.builder.context.sort_names.push(name.into());
-        self.builder.context.sorts.bind(name, SortMeaning::Declared { ordinal, arity });
-        Ok(Command::Declare)
-    }
-
-    fn define_sort(&mut self) -> Read<Command> {
-        let name = self.new_sort()?;
-        let outer = self.builder.context.sorts.len();
-        let parameters = self.list(|this, position| {
-            let name = this.lexer.symbol()?;
-            if position == Sort::MAX_SIZE {
-                return Err(SortError::SortSize.into());
-            }
-            let meaning =
-                SortMeaning::Defined { body: parameter(this.builder.terms, position)?, arity: 0 };
-            let twice = this.builder.context.sorts.bind(name, meaning) >= Some(outer);
-            if twice { Err(Fault::about(name, "is bound twice")) } else { Ok(()) }
-        })?;
-        let body = self.sort()?;
-        self.lexer.close()?;
-        self.builder.context.sorts.truncate(outer);
-        self.builder
-            .context
-            .sorts
-            .bind(name, SortMeaning::Defined { body, arity: parameters.len() });
-        Ok(Command::Declare)
+        self.check_sat(false)
     }
 }
 
@@ -239,5 +178,10 @@ pub(super) fn is_datatype_declaration(name: &[u8]) -> bool {
 
 fn is_foreign_declaration(name: &[u8]) -> bool {
     is_datatype_declaration(name)
-        || matches!(name, b"define-fun-rec" | b"define-funs-rec" | b"declare-sort-parameter")
+        || is_recursive_definition(name)
+        || name == b"declare-sort-parameter"
+}
+
+pub(super) fn is_recursive_definition(name: &[u8]) -> bool {
+    matches!(name, b"define-fun-rec" | b"define-funs-rec")
 }

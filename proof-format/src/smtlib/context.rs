@@ -1,77 +1,32 @@
 //! What the commands so far have established: the assertion stack (SMT-LIB 2.6, section 4.1.4)
 //! and the meaning of every name.
 
+use super::entries::{Assertion, Body, Mark, Meaning, QuantifierNames, Role, SORTS, SortMeaning};
 use super::fault::{Error, Fault, Read};
-use super::macros::Macro;
+use super::format1::Form;
 use super::names::Names;
-use super::operators::{OPERATORS, Operator};
+use super::operators::OPERATORS;
 use crate::certificate::Format;
 use crate::{Sort, Symbol, Term, Terms};
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Assertion {
-    /// `None` if it was refused or is not supported. No `sat` holds while such a one is live.
-    pub term: Option<Term>,
-    /// Rises with every assertion and is never used again.
-    pub serial: u64,
-    /// How many scopes were open when it was made.
-    pub depth: u32,
-    /// From a `:named` attribute on the whole formula.
-    pub name: Option<Box<[u8]>>,
+/// A family of symbols, of which each is declared when its sorts are first needed.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Family {
+    /// The instances of this symbol, whose sorts have parameters.
+    Generic(Symbol),
+    PartialOrder(u32),
+    Universe,
 }
 
-/// A `:lblpos` or `:lblneg` attribute of a closed formula. No verdict depends on it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Mark {
-    pub name: Box<[u8]>,
-    pub term: Term,
-    /// The value of `term` at which the name is to be reported.
-    pub positive: bool,
-    /// How many scopes were open when it was read.
-    pub depth: u32,
+/// An assertion that belongs to a symbol, and lasts as long as that can be used.
+#[derive(Clone)]
+struct Axiom {
+    formula: Result<Term, Error>,
+    role: Role,
+    depth: u32,
 }
-
-pub type QuantifierNames = indexmap::IndexSet<Box<[u8]>, rustc_hash::FxBuildHasher>;
-
-/// What a name stands for in a term.
-#[derive(Clone, Debug)]
-pub enum Meaning {
-    Operator(Operator),
-    /// A declared constant, with its term.
-    Constant(Symbol, Term),
-    Function(Symbol),
-    /// A definition without parameters.
-    Term(Term),
-    /// A variable or parameter, as it is written where so many variables are bound.
-    Local(Term, u32),
-    /// The label of a `:named` attribute.
-    Label(Term),
-    Macro(Box<Macro>),
-    /// Its declaration could not be read, so no term that uses it can.
-    Unreadable(Box<Fault>),
-}
-
-/// What a name stands for in a sort.
-pub(super) enum SortMeaning {
-    Array,
-    Declared {
-        ordinal: u32,
-        arity: usize,
-    },
-    /// `body` is built from parameters.
-    Defined {
-        body: Sort,
-        arity: usize,
-    },
-    Unreadable(Box<Fault>),
-}
-
-const SORTS: [(&str, SortMeaning); 4] = [
-    ("Bool", SortMeaning::Defined { body: Sort::BOOL, arity: 0 }),
-    ("Int", SortMeaning::Defined { body: Sort::INT, arity: 0 }),
-    ("Real", SortMeaning::Defined { body: Sort::REAL, arity: 0 }),
-    ("Array", SortMeaning::Array),
-];
 
 /// Scopes that one `push` opened.
 struct Scope {
@@ -97,7 +52,19 @@ pub(super) struct Context {
     /// The logic has reals and no integers.
     pub real_logic: bool,
     pub mentions_int: bool,
+    /// The command has used a name from `declare-sort-parameter`.
+    pub mentions_parameter: bool,
+    pub sort_parameters: u32,
+    /// The instances of parametric datatypes that the script has spelt.
+    pub spelt: IndexSet<Sort, FxBuildHasher>,
+    /// By family and sorts, the result last: the symbol, and the depth of the scope that it goes with.
+    pub members: IndexMap<(Family, Box<[Sort]>), (Symbol, u32), FxBuildHasher>,
+    /// The line and column of the command, if [`Context::needs_place`].
+    pub place: (u64, u64),
     pub depth: u32,
+    axioms: Vec<Axiom>,
+    /// So many of the axioms are among the assertions.
+    asserted_axioms: usize,
     scopes: Vec<Scope>,
     serial: u64,
     /// So many of the oldest function and sort names may be declared anew: the theories' own, and
@@ -133,7 +100,14 @@ impl Context {
             global_declarations: false,
             real_logic: false,
             mentions_int: false,
+            mentions_parameter: false,
+            sort_parameters: 0,
+            spelt: IndexSet::default(),
+            members: IndexMap::default(),
+            place: (0, 0),
             depth: 0,
+            axioms: Vec::new(),
+            asserted_axioms: 0,
             scopes: Vec::new(),
             serial: 0,
         }
@@ -152,6 +126,28 @@ impl Context {
         })
     }
 
+    /// Gives a name a meaning. Those that it has stay, if their sorts are others.
+    pub fn define(&mut self, terms: &Terms, name: &[u8], meaning: Meaning) -> Read<()> {
+        let is_kept = |&at: &usize| match self.functions.meaning(at) {
+            Meaning::Operator(_) => true,
+            Meaning::Unreadable(fault) => fault.unsupported,
+            _ => at >= self.yielding.0,
+        };
+        let kept = self.functions.find(name).filter(is_kept);
+        let kept = kept.filter(|_| self.format.admit(Form::Overloading).is_ok());
+        let is_same = |at| self.functions.meaning(at).signature(terms) == meaning.signature(terms);
+        match kept {
+            _ if CORE.contains(&name) => return Err(Fault::taken(name)),
+            Some(at) if self.functions.overloads(at).any(is_same) => {
+                return Err(Fault::taken(name));
+            }
+            Some(_) => self.functions.overload(name, meaning),
+            None if self.may_declare_function(name) => _ = self.functions.bind(name, meaning),
+            None => return Err(Fault::taken(name)),
+        }
+        Ok(())
+    }
+
     pub fn may_declare_sort(&self, name: &[u8]) -> bool {
         self.sorts.find(name).is_none_or(|at| {
             let unreadable = matches!(self.sorts.meaning(at), SortMeaning::Unreadable(_));
@@ -161,8 +157,13 @@ impl Context {
 
     /// Keeps a name that was to be declared from being read with any other meaning.
     pub fn bar_function(&mut self, name: &[u8], fault: &Fault) {
-        if self.may_declare_function(name) {
-            self.functions.bind(name, Meaning::Unreadable(inherited(name, fault)));
+        let barred = Meaning::Unreadable(inherited(name, fault));
+        let overloads = fault.unsupported && self.format.admit(Form::Overloading).is_ok();
+        let is_declared = self.functions.find(name) >= Some(self.yielding.0);
+        if overloads && is_declared {
+            self.functions.overload(name, barred);
+        } else if self.may_declare_function(name) {
+            self.functions.bind(name, barred);
         }
     }
 
@@ -172,14 +173,49 @@ impl Context {
         }
     }
 
-    pub fn assert(&mut self, term: Option<Term>, name: Option<Box<[u8]>>) {
-        self.serial += 1;
-        self.assertions.push(Assertion { term, serial: self.serial, depth: self.depth, name });
+    /// Whether a command may leave a formula unread without having a fault.
+    pub fn needs_place(&self) -> bool {
+        self.sort_parameters > 0 || !self.axioms.is_empty()
     }
 
-    pub fn assert_unread(&mut self, reason: Error) {
-        self.assert(None, None);
-        self.refusals.push((self.serial, reason));
+    fn reason(&self, message: &str) -> Error {
+        let (line, column) = self.place;
+        Error { line, column, message: message.into(), lost_query: false }
+    }
+
+    /// Asserts a formula, or says why it is missing. The axioms that it may need come before it.
+    pub fn assert(&mut self, formula: Result<Term, Error>, name: Option<Box<[u8]>>, role: Role) {
+        self.assert_axioms();
+        self.append(formula, name, role);
+    }
+
+    fn append(&mut self, formula: Result<Term, Error>, name: Option<Box<[u8]>>, mut role: Role) {
+        self.serial += 1;
+        let formula = match (formula, role) {
+            (Ok(formula), Role::Schema(_)) => {
+                role = Role::Schema(formula);
+                Err(self.reason("a formula with a sort parameter is read at some sorts only"))
+            }
+            (formula, _) => formula,
+        };
+        let (serial, depth) = (self.serial, self.depth);
+        let term = formula.map_err(|reason| self.refusals.push((serial, reason))).ok();
+        self.assertions.push(Assertion { term, serial, depth, name, role });
+    }
+
+    pub fn add_axiom(&mut self, formula: Result<Term, Error>, role: Role) {
+        self.axioms.push(Axiom { formula, role, depth: self.depth });
+    }
+
+    /// Asserts the new axioms, and those that have outlived their scope.
+    #[inline]
+    pub fn assert_axioms(&mut self) {
+        while let Some(axiom) = self.axioms.get_mut(self.asserted_axioms) {
+            axiom.depth = self.depth;
+            let Axiom { formula, role, .. } = axiom.clone();
+            self.append(formula, None, role);
+            self.asserted_axioms += 1;
+        }
     }
 
     pub fn keep_assertions(&mut self, count: usize) {
@@ -191,6 +227,7 @@ impl Context {
     pub fn push(&mut self, count: u32) -> Read<()> {
         let depth = self.depth.checked_add(count).ok_or(Fault::malformed("too many scopes"))?;
         if count > 0 {
+            self.assert_axioms();
             let (functions, sorts) = (self.functions.len(), self.sorts.len());
             self.scopes.push(Scope { depth: self.depth, functions, sorts });
         }
@@ -212,6 +249,11 @@ impl Context {
         if !self.global_declarations {
             self.functions.truncate(opener.functions);
             self.sorts.truncate(opener.sorts);
+            self.members.truncate(self.members.partition_point(|_, old| old.1 <= depth));
+        }
+        self.asserted_axioms = self.axioms.partition_point(|old| old.depth <= depth);
+        if !self.global_declarations {
+            self.axioms.truncate(self.asserted_axioms);
         }
         self.scopes.truncate(self.scopes.partition_point(|old| old.depth < depth));
         Ok(())
@@ -223,7 +265,17 @@ impl Context {
         self.pop(self.depth).expect("that many are open");
         self.keep_assertions(0);
         self.marks.clear();
+        self.asserted_axioms = 0;
         if !self.global_declarations {
+            // By the standard these are gone, and by Z3 they hold. Only a total one changes nothing.
+            let reason = self.reason("a recursive definition is from before 'reset-assertions'");
+            let is_doubtful = |it: &&mut Axiom| {
+                !matches!(it.role, Role::Implied | Role::Recursive { total: true })
+            };
+            for axiom in self.axioms.iter_mut().filter(is_doubtful) {
+                (axiom.formula, axiom.role) =
+                    (Err(reason.clone()), Role::Recursive { total: false });
+            }
             self.yielding = (self.functions.len(), self.sorts.len());
         }
     }
@@ -236,9 +288,13 @@ impl Context {
 
     pub fn compact(&mut self, terms: &mut Terms) {
         let mut roots: Vec<&mut Term> = self.assumptions.iter_mut().collect();
-        roots.extend(self.assertions.iter_mut().filter_map(|live| live.term.as_mut()));
+        roots.extend(self.assertions.iter_mut().filter_map(|live| match &mut live.role {
+            Role::Schema(formula) => Some(formula),
+            _ => live.term.as_mut(),
+        }));
         roots.extend(self.marks.iter_mut().map(|mark| &mut mark.term));
-        let mut symbols = Vec::new();
+        let mut symbols = Vec::from_iter(self.members.values().map(|member| member.0));
+        roots.extend(self.axioms.iter_mut().filter_map(|axiom| axiom.formula.as_mut().ok()));
         for meaning in self.functions.meanings_mut() {
             match meaning {
                 Meaning::Constant(_, term) | Meaning::Term(term) | Meaning::Label(term) => {
@@ -246,6 +302,11 @@ impl Context {
                 }
                 Meaning::Macro(definition) => roots.push(&mut definition.body),
                 Meaning::Function(symbol) => symbols.push(*symbol),
+                Meaning::Generic(generic) => match &mut generic.body {
+                    Body::Defined(body) => roots.push(body),
+                    Body::Declared(symbol) => symbols.push(*symbol),
+                    Body::Construct(_) | Body::Field(..) => {}
+                },
                 Meaning::Operator(_) | Meaning::Local(..) | Meaning::Unreadable(_) => {}
             }
         }

@@ -1,6 +1,7 @@
 //! The conversions between integers and reals that a script may leave unwritten.
 
 use crate::{Op, Sort, SortError, Symbol, Term, Terms};
+use dashu_ratio::RBig;
 use smallvec::SmallVec;
 
 pub(super) type Made = Result<Term, SortError>;
@@ -55,5 +56,14 @@ impl Unfolder<'_> {
         let first = self.terms.sort(args[0]);
         let alike = args[1..].iter().all(|&arg| self.terms.sort(arg) == first);
         if alike { Ok(()) } else { self.convert_all(args, Sort::REAL) }
+    }
+
+    pub fn negative(&mut self, term: Term) -> Made {
+        let sort = self.terms.sort(term);
+        if let Some(value) = self.terms.as_number(term) {
+            return self.terms.number(sort, -value);
+        }
+        let minus_one = self.terms.number(sort, RBig::NEG_ONE).or(MISFIT)?;
+        self.terms.make(Op::Mul, &[minus_one, term])
     }
 }

@@ -50,6 +50,16 @@ impl Fault {
         Fault { unsupported: true, ..Fault::about(name, "is not supported") }
     }
 
+    /// This fault, as that of a use of `name`.
+    #[cold]
+    pub(super) fn of_use(self, name: &[u8]) -> Fault {
+        if self.unsupported {
+            self
+        } else {
+            Fault::about(name, &format!("cannot be applied: {self}"))
+        }
+    }
+
     #[cold]
     pub(super) fn taken(name: &[u8]) -> Fault {
         Fault::about(name, "is already declared")

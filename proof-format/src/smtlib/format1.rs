@@ -5,7 +5,7 @@
 //! it makes for existentials. These lists are closed: whatever the reader learns is not on them.
 
 use super::fault::{Fault, Read};
-use super::frames::{Frame, Head, Stacks};
+use super::frames::{Frame, Function, Head, Stacks};
 use super::operators::Operator;
 use crate::certificate::Format;
 
@@ -16,12 +16,17 @@ const WORDS: &str = "assert check-sat check-sat-assuming declare-const declare-f
     bvule bvuge bvult bvugt bvsle bvsge bvslt bvsgt bvnot bvneg bvudiv bvurem bvshl bvlshr bvashr \
     concat bvand bvor bvxor bvadd bvmul bvnand bvnor bvxnor bvsub bvcomp bvsdiv bvsrem bvsmod \
     bvredand bvredor bvnego bvuaddo bvsaddo bvusubo bvssubo bvumulo bvsmulo bvsdivo extract \
-    zero_extend sign_extend rotate_left rotate_right repeat forall exists";
+    zero_extend sign_extend rotate_left rotate_right repeat forall exists const";
 
-/// The forms that it takes for mistakes.
+/// The forms that it does not have, though it knows their words.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Form {
     RepeatedVariable,
+    Overloading,
+    SeveralIndices,
+    QualifiedIndexed,
+    /// A malformed command that holds an `assert` counts as an assertion.
+    SwallowedAssertion,
 }
 
 /// A quantifier that lies deeper in its assertion is left out.
@@ -34,13 +39,17 @@ impl Format {
     }
 
     pub(super) fn admit(self, form: Form) -> Read<()> {
-        if self != Format::One {
-            return Ok(());
-        }
-        Err(Fault::malformed(match form {
-            Form::RepeatedVariable => "format 1 does not read a variable that is bound twice",
-        }))
+        let refusal = || Fault::malformed(format!("format 1 does not read this form ({form:?})"));
+        if self == Format::One { Err(refusal()) } else { Ok(()) }
     }
+}
+
+/// It leaves recursive definitions out without a trace. Where a script may have some, `sat` also
+/// needs the present reading to find them total.
+pub(super) fn may_hide_recursion(text: &[u8]) -> bool {
+    ["define-fun-rec", "define-funs-rec"]
+        .iter()
+        .any(|it| memchr::memmem::find(text, it.as_bytes()).is_some())
 }
 
 pub(super) fn left_out() -> Fault {
@@ -59,7 +68,7 @@ pub(super) fn is_positive_place(Stacks { frames, values }: &mut Stacks) -> Optio
     let mut end = values.len();
     for frame in frames.iter_mut().rev() {
         match frame {
-            Frame::Apply { head, base, .. } => {
+            Frame::Apply { function: Function { head, .. }, base, .. } => {
                 match (*head, std::mem::replace(&mut end, *base) - *base) {
                     (Head::Operator(Operator::And | Operator::Or), _) => {}
                     (Head::Operator(Operator::Not | Operator::Implies), 0) => positive = !positive,

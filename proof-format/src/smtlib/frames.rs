@@ -11,10 +11,37 @@ pub(super) enum Head {
     /// The position of a declared or defined function among the names.
     Name(usize),
     Indexed(Indexed),
-    Divisible(Term),
     ConstArray(Sort),
+    PartialOrder(u32),
+    /// The tester of the constructor whose name has this position.
+    Tester(usize),
+    /// The update of the field whose selector's name has this position.
+    Update(usize),
     /// An `=>` whose second argument format 1 took to be its conclusion.
     BinaryImplication,
+}
+
+/// A head with what may stand around it.
+#[derive(Clone, Copy)]
+pub(super) struct Function {
+    pub head: Head,
+    /// From `(as f sort)`.
+    pub sort: Option<Sort>,
+    /// From `(_ map f)`.
+    pub is_mapped: bool,
+}
+
+impl From<Head> for Function {
+    fn from(head: Head) -> Function {
+        Function { head, sort: None, is_mapped: false }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Binder {
+    Forall,
+    Exists,
+    Lambda,
 }
 
 /// What is in scope at a place.
@@ -28,10 +55,9 @@ pub(super) struct Scope {
 
 #[derive(Clone, Copy)]
 pub(super) enum Frame {
-    /// Its arguments are the values from `base` on. `sort` is from `(as f sort)`.
+    /// Its arguments are the values from `base` on.
     Apply {
-        head: Head,
-        sort: Option<Sort>,
+        function: Function,
         base: usize,
         start: usize,
     },
@@ -43,11 +69,17 @@ pub(super) enum Frame {
     Body {
         outside: Scope,
     },
-    /// The body of a quantifier. Its variables and then its hints are the values from `base` on.
-    Quantified {
+    /// The body of a binder. Its variables and then its hints are the values from `base` on.
+    Bound {
         outside: Scope,
         base: usize,
-        exists: bool,
+        binder: Binder,
+    },
+    /// The subject or a case of a `match`. The values from `base` on are the subject, and then the
+    /// guard and the term of each case.
+    Match {
+        outside: Scope,
+        base: usize,
     },
     Annotation,
 }

@@ -175,6 +175,11 @@ impl<'a> Lexer<'a> {
         found
     }
 
+    /// Takes an opening parenthesis if one comes next.
+    pub fn opens(&mut self) -> bool {
+        self.peek() == Some(b'(') && self.open().is_ok()
+    }
+
     #[inline]
     pub fn close(&mut self) -> Read<()> {
         if self.closes() { Ok(()) } else { self.token().and(Err(Fault::expected("')'"))) }

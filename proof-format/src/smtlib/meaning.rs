@@ -3,19 +3,24 @@
 //! Invariant: a term is written for the place where it stands, under the variables that are bound
 //! there. Whatever moves it under more of them shifts it.
 
-use super::context::{Context, Meaning};
+use super::context::Context;
 use super::convert::Unfolder;
+use super::entries::{Body, Meaning};
+use super::extensions::{Extension, exponent};
 use super::fault::{Fault, Read};
 use super::format1::{self, Form};
-use super::frames::{Head, Scope};
-use super::lexer::{Token, literal};
+use super::frames::{Binder, Function, Head, Scope};
+use super::functions::Functions;
+use super::lexer::{Token, literal, small_value};
 use super::literals::constant;
 use super::macros::Expander;
 use super::operators::{Arith, Operator};
+use super::sets::Set;
 use super::words::Indexed;
 use crate::binder::MAX_VARIABLES;
-use crate::{Declaration, Op, Sort, Term, Terms};
+use crate::{Declaration, Op, Sort, SortError, SortKind, Term, Terms, pointwise};
 
+/// Names that are no misspellings: if they are not read, they are not supported.
 const FOREIGN_PREFIXES: &str = "str. re. seq. fp. set. bag. rel. ff. int. real. sep. tuple is- \
     to_fp roundNearest roundToward";
 const FOREIGN_NAMES: &str = "lambda match map as-array is update @ fp RNE RNA RTP \
@@ -42,13 +47,22 @@ pub(super) struct Builder<'a, 's> {
     labels: indexmap::IndexMap<&'a [u8], Term, rustc_hash::FxBuildHasher>,
     /// Format 1 has replaced a quantifier, which holds only in its place.
     is_skolemised: bool,
+    /// What is read is no part of the script: a pattern, or a term whose value is asked for.
+    pub is_apart: bool,
 }
 
 impl<'a, 's> Builder<'a, 's> {
     pub fn new(context: &'s mut Context, terms: &'s mut Terms, expander: &'s mut Expander) -> Self {
         expander.restart();
         let (outer_names, labels) = (context.functions.len(), Default::default());
-        Builder { context, terms, expander, outer_names, depth: 0, labels, is_skolemised: false }
+        let (is_skolemised, is_apart) = (false, false);
+        Builder { context, terms, expander, outer_names, depth: 0, labels, is_skolemised, is_apart }
+    }
+
+    #[inline]
+    pub fn functions(&mut self) -> Functions<'_> {
+        let Builder { context, terms, expander, is_apart, .. } = self;
+        Functions { context, terms, expander, is_apart: *is_apart }
     }
 
     fn unfolder(&mut self) -> Unfolder<'_> {
@@ -60,78 +74,239 @@ impl<'a, 's> Builder<'a, 's> {
         constant(self.terms, token, if is_real { Sort::REAL } else { Sort::INT })
     }
 
-    /// A name without arguments.
+    /// A name without arguments. `wanted` is its sort, if the script states it.
     #[inline]
-    pub fn variable(&mut self, name: &[u8]) -> Read<Term> {
+    pub fn variable(&mut self, name: &[u8], wanted: Option<Sort>) -> Read<Term> {
         // A label that takes a name over does so at once, though it is bound only with its command.
         let is_current = |&at: &usize| at >= self.outer_names || !self.labels.contains_key(name);
         let Some(position) = self.context.functions.find(name).filter(is_current) else {
-            return self.undeclared_variable(name);
+            return self.undeclared_variable(name, wanted);
         };
         match *self.context.functions.meaning(position) {
             Meaning::Local(term, depth) if depth == self.depth => Ok(term),
             Meaning::Local(term, depth) => {
                 self.expander.shift(self.terms, term, self.depth - depth)
             }
+            _ if self.context.functions.is_overloaded(position) => self.constant(position, wanted),
             Meaning::Term(term) | Meaning::Constant(_, term) | Meaning::Label(term) => Ok(term),
+            Meaning::Generic(ref it) if it.parameters.is_empty() => self.constant(position, wanted),
             Meaning::Unreadable(ref fault) => Err(Fault::clone(fault)),
             _ => Err(Fault::about(name, "needs arguments")),
         }
     }
 
-    /// A label from earlier in this command, or a negative number as Z3 spells it.
-    fn undeclared_variable(&mut self, name: &[u8]) -> Read<Term> {
+    fn constant(&mut self, position: usize, wanted: Option<Sort>) -> Read<Term> {
+        let term = self.functions().call(position, &mut [], wanted);
+        term.map_err(|fault| fault.of_use(self.context.functions.name(position)))
+    }
+
+    /// A label from earlier in this command, a constant that needs its sort, or a negative number
+    /// as Z3 spells it.
+    fn undeclared_variable(&mut self, name: &[u8], wanted: Option<Sort>) -> Read<Term> {
         if let Some(&term) = self.labels.get(name) {
             return if self.is_skolemised { Err(format1::left_out()) } else { Ok(term) };
+        }
+        match (name, wanted.filter(|_| self.context.format.knows(name))) {
+            (b"set.empty", Some(sort)) => return Ok(self.unfolder().empty_set(sort)?),
+            (b"set.universe", Some(sort)) => return self.functions().universe(sort),
+            ([b'@', ..], Some(sort)) if self.is_apart => return self.element(name, sort),
+            _ => {}
         }
         let magnitude = name.strip_prefix(b"-").and_then(literal).ok_or_else(|| unknown(name))?;
         let magnitude = self.literal(magnitude)?;
         Ok(self.unfolder().negative(magnitude)?)
     }
 
+    /// An abstract value, as a model prints it.
+    fn element(&mut self, name: &[u8], sort: Sort) -> Read<Term> {
+        let SortKind::Declared { ordinal, .. } = *self.terms.kind(sort) else {
+            return Err(unknown(name));
+        };
+        let digits = self.context.sort_names.get(ordinal as usize).and_then(|sort_name| {
+            name[1..].strip_prefix(&**sort_name)?.strip_prefix(b"_").and_then(literal)
+        });
+        let number =
+            if let Some(Token::Numeral(digits)) = digits { small_value(digits) } else { None };
+        let number =
+            number.and_then(|number| number.try_into().ok()).ok_or_else(|| unknown(name))?;
+        Ok(self.terms.make(Op::Element(sort, number), &[])?)
+    }
+
     /// A name with arguments.
     #[inline]
     pub fn head(&mut self, name: &[u8]) -> Read<Head> {
-        let position = self.context.functions.find(name).ok_or_else(|| unknown(name))?;
+        let Some(position) = self.context.functions.find(name) else {
+            let tested = name.strip_prefix(b"is-").filter(|_| self.context.format.knows(name));
+            return tested
+                .and_then(|it| self.part(it).ok())
+                .map(Head::Tester)
+                .ok_or_else(|| unknown(name));
+        };
         match self.context.functions.meaning(position) {
             &Meaning::Operator(operator) => {
                 self.context.mentions_int |=
                     matches!(operator, Operator::Arith(Arith::Div | Arith::Mod | Arith::ToInt));
                 Ok(Head::Operator(operator))
             }
-            Meaning::Function(_) | Meaning::Macro(_) => Ok(Head::Name(position)),
+            Meaning::Function(_) | Meaning::Macro(_) | Meaning::Generic(_) => {
+                Ok(Head::Name(position))
+            }
+            _ if self.context.functions.is_overloaded(position) => Ok(Head::Name(position)),
             Meaning::Unreadable(fault) => Err(Fault::clone(fault)),
             _ => Err(Fault::about(name, "takes no arguments")),
         }
     }
 
+    /// The position of the name of a constructor or selector.
+    pub fn part(&self, name: &[u8]) -> Read<usize> {
+        let position = self.context.functions.find(name).ok_or_else(|| unknown(name))?;
+        match self.context.functions.meaning(position) {
+            Meaning::Unreadable(fault) => Err(Fault::clone(fault)),
+            _ => Ok(position),
+        }
+    }
+
     #[inline]
-    pub fn apply(&mut self, head: Head, args: &mut [Term]) -> Read<Term> {
-        let mut unfolder = Unfolder { terms: self.terms, real_logic: self.context.real_logic };
-        Ok(match head {
-            Head::Operator(operator) => unfolder.operator(operator, args)?,
-            Head::BinaryImplication if args.len() > 2 => return Err(format1::left_out()),
-            Head::BinaryImplication => unfolder.operator(Operator::Implies, args)?,
-            Head::Divisible(divisor) => unfolder.divisible(divisor, args)?,
-            Head::ConstArray(sort) => unfolder.constant_array(sort, args)?,
-            Head::Indexed(indexed) => {
+    pub fn apply(&mut self, function: Function, args: &mut [Term]) -> Read<Term> {
+        let Function { head, sort, is_mapped } = function;
+        if is_mapped {
+            return self.map(Function { is_mapped: false, ..function }, args);
+        }
+        let term = match (head, &*args) {
+            (_, []) if !matches!(head, Head::Operator(_)) => {
+                return Err(SortError::Arguments.into());
+            }
+            (Head::Operator(operator), _) => self.operator(operator, args)?,
+            (Head::Name(position), _) => self.functions().call(position, args, sort)?,
+            (Head::BinaryImplication, [_, _, _, ..]) => return Err(format1::left_out()),
+            (Head::BinaryImplication, _) => self.operator(Operator::Implies, args)?,
+            (Head::ConstArray(sort), _) => {
+                let is_nested = self.context.format.admit(Form::SeveralIndices).is_ok();
+                self.unfolder().constant_array(sort, args, is_nested)?
+            }
+            (Head::Indexed(indexed), _) => {
                 if let Indexed::Repeat(count) = indexed {
                     self.expander.spend(count.min(Sort::MAX_WIDTH) as usize)?;
                 }
-                unfolder.indexed(indexed, args)?
+                self.unfolder().indexed(indexed, args)?
             }
-            Head::Name(position) => match self.context.functions.meaning(position) {
-                Meaning::Macro(definition) => {
-                    unfolder.fit(args, &definition.parameters)?;
-                    self.expander.expand(self.terms, definition.body, args)?
-                }
-                &Meaning::Function(symbol) => match unfolder.terms.make(Op::Apply(symbol), args) {
-                    Ok(term) => term,
-                    Err(_) => unfolder.converted_call(symbol, args)?,
-                },
-                _ => unreachable!("only functions and macros are heads by name"),
+            (Head::PartialOrder(index), _) => self.functions().partial_order(index, args)?,
+            (Head::Tester(name), &[subject]) => match self.functions().part(name, subject)? {
+                Body::Construct(constructor) => self.terms.make(Op::Is(constructor), args)?,
+                _ => return Err(Fault::expected("a constructor")),
             },
-        })
+            (Head::Update(name), &[subject, value]) => {
+                match self.functions().part(name, subject)? {
+                    Body::Field(constructor, field) => {
+                        self.update(subject, constructor, field, value)?
+                    }
+                    _ => return Err(Fault::expected("a selector")),
+                }
+            }
+            _ => return Err(SortError::Arguments.into()),
+        };
+        sort.map_or(Ok(term), |sort| self.ascribe(term, sort))
+    }
+
+    #[inline]
+    fn operator(&mut self, operator: Operator, args: &mut [Term]) -> Read<Term> {
+        match (operator, &*args) {
+            (Operator::Select, [_, _, _, ..]) | (Operator::Store, [_, _, _, _, ..]) => {
+                self.context.format.admit(Form::SeveralIndices)?;
+            }
+            (Operator::Extension(Extension::Power), &[_, power])
+                if exponent(self.terms, power).is_none() =>
+            {
+                let fault = Fault::malformed("an exponent other than a numeral is not supported");
+                return Err(Fault { unsupported: true, ..fault });
+            }
+            (Operator::Set(Set::Rest), &[set]) => {
+                let sort = self.terms.sort(set);
+                let universe = self.functions().universe(sort)?;
+                return Ok(self.unfolder().set(Set::Difference, &[universe, set])?);
+            }
+            _ => {}
+        }
+        Ok(self.unfolder().operator(operator, args)?)
+    }
+
+    /// `function` applied to the elements of `arrays` at each index.
+    fn map(&mut self, function: Function, arrays: &[Term]) -> Read<Term> {
+        let mut elements = Vec::new();
+        for (position, &array) in (0..).zip(arrays) {
+            let parts = self.terms.array_parts(self.terms.sort(array));
+            let variable = Op::Variable(parts.ok_or(SortError::Arguments)?.1, position);
+            elements.push(self.terms.make(variable, &[])?);
+        }
+        let body = self.apply(function, &mut elements)?;
+        pointwise::map(self.terms, arrays, |_, _| Ok(body))
+    }
+
+    /// The selectors of a constructor, applied to `subject`.
+    fn fields(&mut self, subject: Term, constructor: u32) -> Read<Vec<Term>> {
+        let count = self.terms.fields(self.terms.sort(subject), constructor).map_or(0, <[_]>::len);
+        self.expander.spend(2 * count)?;
+        let field = |field| Ok(self.terms.make(Op::Field(constructor, field), &[subject])?);
+        (0..count as u32).map(field).collect()
+    }
+
+    /// A value of another constructor stays as it is.
+    fn update(&mut self, subject: Term, constructor: u32, field: u32, value: Term) -> Read<Term> {
+        let (sort, mut fields) = (self.terms.sort(subject), self.fields(subject, constructor)?);
+        fields[field as usize] = self.ascribe(value, self.terms.sort(fields[field as usize]))?;
+        let updated = self.terms.make(Op::Construct(sort, constructor), &fields)?;
+        if self.terms.constructors(sort).is_some_and(|all| all.len() == 1) {
+            return Ok(updated);
+        }
+        let is_built = self.terms.make(Op::Is(constructor), &[subject])?;
+        Ok(self.terms.make(Op::Ite, &[is_built, updated, subject])?)
+    }
+
+    /// Binds the variables of a pattern, and gives its guard. `None` is the wildcard. A name alone
+    /// is a variable unless it is a constructor of the subject's datatype.
+    pub fn pattern(
+        &mut self,
+        subject: Term,
+        name: Option<&[u8]>,
+        variables: Option<&[Option<&[u8]>]>,
+    ) -> Read<Term> {
+        let datatype = self.terms.datatype(self.terms.sort(subject));
+        let all = &datatype.ok_or(Fault::expected("a datatype to match"))?.constructors;
+        let Some(name) = name else { return Ok(Term::TRUE) };
+        let Some(constructor) = all.iter().position(|it| *it.name == *name) else {
+            self.bind(name, subject);
+            return variables.map_or(Ok(Term::TRUE), |_| {
+                Err(Fault::about(name, "is no constructor of this datatype"))
+            });
+        };
+        let (fields, variables) =
+            (self.fields(subject, constructor as u32)?, variables.unwrap_or_default());
+        if fields.len() != variables.len() {
+            return Err(Fault::about(name, "has another number of fields"));
+        }
+        let outer = self.context.functions.len();
+        for (variable, field) in variables.iter().zip(fields) {
+            if let Some(name) = variable.filter(|name| self.bind(name, field) >= Some(outer)) {
+                return Err(Fault::about(name, "is bound twice"));
+            }
+        }
+        Ok(self.terms.make(Op::Is(constructor as u32), &[subject])?)
+    }
+
+    /// The term of the first case whose guard holds. `cases` holds guards and terms in turn.
+    pub fn choice(&mut self, subject: Term, cases: &[Term]) -> Read<Term> {
+        let count = self.terms.constructors(self.terms.sort(subject)).map_or(0, <[_]>::len);
+        let mut guards = rustc_hash::FxHashSet::default();
+        let is_last = |case: &[Term]| {
+            case[0] == Term::TRUE || guards.insert(case[0]) && guards.len() == count
+        };
+        let last = cases
+            .chunks(2)
+            .position(is_last)
+            .ok_or(Fault::expected("a case for each constructor"))?;
+        let choose =
+            |other, case: &[Term]| self.operator(Operator::Ite, &mut [case[0], case[1], other]);
+        cases[..2 * last].chunks(2).rev().try_fold(cases[2 * last + 1], choose)
     }
 
     /// `term`, which has the sort `wanted` or is converted to it.
@@ -188,23 +363,41 @@ impl<'a, 's> Builder<'a, 's> {
         self.bind_variable(name, witness, outside)
     }
 
-    /// `∃x. body` is `¬∀x. ¬body`. The variables and any hints are `parts` from `base` on.
-    pub fn quantify(
+    /// Moves under a binder. A `lambda` is one binder for each of its variables.
+    pub fn begin_binder(
         &mut self,
-        exists: bool,
-        (parts, base): (&mut Vec<Term>, usize),
+        binder: Binder,
+        variables: &[(&[u8], Sort)],
+        declared: &mut Vec<Term>,
+    ) -> Read<Scope> {
+        let outside = self.scope();
+        for group in variables.chunks(if binder == Binder::Lambda { 1 } else { usize::MAX }) {
+            self.enter(group, declared)?;
+        }
+        Ok(outside)
+    }
+
+    /// `∃x. body` is `¬∀x. ¬body`. `parts` are the variables, and then any hints.
+    pub fn end_binder(
+        &mut self,
+        binder: Binder,
+        parts: &[Term],
         body: Term,
         outside: Scope,
     ) -> Read<Term> {
-        let (count, body) = (self.depth - outside.depth, self.ascribe(body, Sort::BOOL)?);
-        parts.insert(base + count as usize, body.negated_if(exists));
-        let quantifier = match count {
-            0 => body,
-            _ => self.terms.make(Op::Forall(count), &parts[base..])?.negated_if(exists),
-        };
-        parts.truncate(base);
+        let (count, exists) = (self.depth - outside.depth, binder == Binder::Exists);
+        let (variables, hints) = parts.split_at(count as usize);
         self.leave(outside);
-        Ok(quantifier)
+        if binder == Binder::Lambda {
+            let lambda = |body, &variable| pointwise::lambda(self.terms, variable, body);
+            return Ok(variables.iter().rev().try_fold(body, lambda)?);
+        }
+        let body = self.ascribe(body, Sort::BOOL)?;
+        if count == 0 {
+            return Ok(body);
+        }
+        let args = [variables, &[body.negated_if(exists)], hints].concat();
+        Ok(self.terms.make(Op::Forall(count), &args)?.negated_if(exists))
     }
 
     /// A `:named` attribute.
@@ -223,6 +416,9 @@ impl<'a, 's> Builder<'a, 's> {
             }
             let meaning = match self.is_skolemised {
                 true => Meaning::Unreadable(Box::new(format1::left_out())),
+                false if self.context.mentions_parameter => {
+                    Meaning::Unreadable(Box::new(Fault::unsupported(name)))
+                }
                 false => Meaning::Label(term),
             };
             self.context.functions.bind(name, meaning);

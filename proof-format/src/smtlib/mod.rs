@@ -7,9 +7,15 @@
 mod commands;
 mod context;
 mod convert;
+mod datatypes;
+mod declarations;
+mod entries;
+mod extensions;
 mod fault;
 mod format1;
 mod frames;
+mod functions;
+mod generic;
 mod lexer;
 mod literals;
 mod macros;
@@ -18,13 +24,14 @@ mod names;
 mod operators;
 mod reader;
 mod recovery;
+mod sets;
 mod sorts;
 #[cfg(test)]
 mod tests;
 mod words;
 
 pub use commands::Command;
-pub use context::{Assertion, Mark, Meaning, QuantifierNames};
+pub use entries::{Assertion, Mark, Meaning, QuantifierNames, Role};
 pub use fault::{Error, Fault};
 pub use lexer::{Lexer, Token, is_symbol_byte};
 pub use literals::MAX_DIGITS;
@@ -95,6 +102,9 @@ impl Script {
         if self.exited || !self.skip_blanks() {
             return None;
         }
+        if self.context.needs_place() {
+            self.context.place = self.locate(self.end);
+        }
         let rest = &self.text[self.end..];
         // In a whole text, a command that can be read shows its own end.
         let rest = if self.finished { rest } else { &rest[..self.extent.length(rest)?] };
@@ -136,21 +146,14 @@ impl Script {
 
     /// Accounts for a command that could not be read. An unsupported one passes silently.
     fn recover(&mut self, fault: &Fault, offset: usize) -> Result<Command, Error> {
-        let meant = recovery::salvage(&mut self.context, &self.text[self.start..self.end], fault);
         self.locate(self.start);
         let before = self.located;
-        let (line, column) = self.locate(offset);
+        let place = self.locate(offset);
         self.located = before;
-        let lost_query = meant == Command::CheckSat && !fault.unsupported;
-        let error = Error { line, column, message: fault.message.to_string(), lost_query };
-        if meant == Command::CheckSat && fault.unsupported {
-            self.context.assumptions.clear();
-            self.stand_in = true;
-        }
-        if meant == Command::Assert || self.stand_in {
-            self.context.assert_unread(error.clone());
-        }
-        if fault.unsupported { Ok(meant) } else { Err(error) }
+        let text = &self.text[self.start..self.end];
+        let outcome = recovery::recover(&mut self.context, text, fault, place);
+        self.stand_in = outcome == Ok(Command::CheckSat);
+        outcome
     }
 
     /// The line and column of an offset that is not before any asked about earlier.
@@ -179,6 +182,11 @@ impl Script {
     /// The SHA-256 of the text up to the closing parenthesis of the latest query.
     pub fn digest(&self) -> [u8; 32] {
         self.digest
+    }
+
+    /// Whether format 1's reading may have left out a recursive definition.
+    pub fn may_hide_recursion(&self) -> bool {
+        self.context.format == Format::One && format1::may_hide_recursion(&self.text)
     }
 
     /// Why the oldest live assertion without a term has none.

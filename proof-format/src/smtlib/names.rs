@@ -13,6 +13,8 @@ struct Binding<T> {
     spelling: Range<usize>,
     hash: u64,
     hidden: Option<usize>,
+    /// It overloads the hidden binding, which stays in use.
+    overloads: bool,
     meaning: T,
 }
 
@@ -73,8 +75,25 @@ impl<T> Names<T> {
         };
         let spelling = spellings.len()..spellings.len() + name.len();
         spellings.extend_from_slice(name);
-        bindings.push(Binding { spelling, hash, hidden, meaning });
+        bindings.push(Binding { spelling, hash, hidden, overloads: false, meaning });
         hidden
+    }
+
+    /// Adds a binding beside those of the name that are in use.
+    pub fn overload(&mut self, name: &[u8], meaning: T) {
+        let overloads = self.bind(name, meaning).is_some();
+        self.bindings.last_mut().expect("it was just bound").overloads = overloads;
+    }
+
+    #[inline]
+    pub fn is_overloaded(&self, position: usize) -> bool {
+        self.bindings[position].overloads
+    }
+
+    /// This binding and those that it overloads, the newest first.
+    pub fn overloads(&self, position: usize) -> impl Iterator<Item = usize> {
+        let older = |&at: &usize| self.bindings[at].hidden.filter(|_| self.is_overloaded(at));
+        std::iter::successors(Some(position), older)
     }
 
     /// Removes all but the oldest `count` bindings.
@@ -92,7 +111,8 @@ impl<T> Names<T> {
 
     /// The bindings that nothing hides, oldest first.
     pub fn visible(&self) -> impl Iterator<Item = (&[u8], &T)> {
-        let positions = (0..self.len()).filter(|&at| self.find(self.name(at)) == Some(at));
+        let in_use = |at| self.find(self.name(at)).into_iter().flat_map(|it| self.overloads(it));
+        let positions = (0..self.len()).filter(move |&at| in_use(at).any(|it| it == at));
         positions.map(|at| (self.name(at), self.meaning(at)))
     }
 

@@ -3,6 +3,8 @@
 //! The shapes made here are part of the certificate format; `docs/terms.md` lists them.
 
 use super::convert::{MISFIT, Made, Unfolder};
+use super::extensions::Extension;
+use super::sets::Set;
 use super::words::Word;
 use crate::{Op, Sort, SortError, Term};
 use dashu_ratio::RBig;
@@ -31,6 +33,8 @@ pub enum Operator {
     /// A left-associative core operator that takes any number of arguments.
     Flat(Op),
     Word(Word),
+    Set(Set),
+    Extension(Extension),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -61,6 +65,7 @@ pub(super) const OPERATORS: &[(&str, Operator)] = &[
     ("=", Operator::Equal),
     ("distinct", Operator::Distinct),
     ("ite", Operator::Ite),
+    ("if", Operator::Ite),
     ("select", Operator::Select),
     ("store", Operator::Store),
     ("<=", order(Op::Le, false, false)),
@@ -116,6 +121,38 @@ pub(super) const OPERATORS: &[(&str, Operator)] = &[
     ("bvumulo", Operator::Word(Word::UnsignedMulOverflow)),
     ("bvsmulo", Operator::Word(Word::SignedMulOverflow)),
     ("bvsdivo", Operator::Word(Word::SignedDivOverflow)),
+    ("ubv_to_int", Operator::Plain(Op::ToNat)),
+    ("bv2nat", Operator::Plain(Op::ToNat)),
+    ("bv2int", Operator::Plain(Op::ToNat)),
+    ("sbv_to_int", Operator::Extension(Extension::Signed)),
+    ("**", Operator::Extension(Extension::Power)),
+    ("^", Operator::Extension(Extension::Power)),
+    ("iff", Operator::Extension(Extension::Iff)),
+    ("rem", Operator::Extension(Extension::Remainder)),
+    ("bvudiv_i", Operator::Plain(Op::BvUdiv)),
+    ("bvurem_i", Operator::Plain(Op::BvUrem)),
+    ("bvsdiv_i", Operator::Word(Word::SignedDiv)),
+    ("bvsrem_i", Operator::Word(Word::SignedRem)),
+    ("bvsmod_i", Operator::Word(Word::SignedMod)),
+    ("bvumul_noovfl", Operator::Word(Word::UnsignedProductFits)),
+    ("bvsmul_noovfl", Operator::Word(Word::SignedProductFits { above: true })),
+    ("bvsmul_noudfl", Operator::Word(Word::SignedProductFits { above: false })),
+    ("ext_rotate_left", Operator::Word(Word::Rotate { by: Op::BvShl, back: Op::BvLshr })),
+    ("ext_rotate_right", Operator::Word(Word::Rotate { by: Op::BvLshr, back: Op::BvShl })),
+    ("union", Operator::Set(Set::Union)),
+    ("intersection", Operator::Set(Set::Intersection)),
+    ("setminus", Operator::Set(Set::Difference)),
+    ("complement", Operator::Set(Set::Complement)),
+    ("subset", Operator::Set(Set::Subset)),
+    ("set.union", Operator::Set(Set::Union)),
+    ("set.inter", Operator::Set(Set::Intersection)),
+    ("set.minus", Operator::Set(Set::Difference)),
+    ("set.complement", Operator::Set(Set::Rest)),
+    ("set.subset", Operator::Set(Set::Subset)),
+    ("set.member", Operator::Set(Set::Member)),
+    ("set.insert", Operator::Set(Set::Insert)),
+    ("set.singleton", Operator::Set(Set::Singleton)),
+    ("set.is_empty", Operator::Set(Set::IsEmpty)),
 ];
 
 impl Unfolder<'_> {
@@ -146,8 +183,11 @@ impl Unfolder<'_> {
                 self.unify(&mut args[1..])?;
                 self.terms.make(Op::Ite, args)
             }
-            (Operator::Select, 2) => self.access(Op::Select, args),
+            (Operator::Select, 2..) => args[1..]
+                .iter()
+                .try_fold(args[0], |array, &at| self.access(Op::Select, &mut [array, at])),
             (Operator::Store, 3) => self.access(Op::Store, args),
+            (Operator::Store, 4..) => self.store(args),
             (Operator::Order { op, exchanged, negated }, count @ 2..)
                 if op == Op::Le || count == 2 =>
             {
@@ -162,6 +202,8 @@ impl Unfolder<'_> {
             (Operator::Flat(_), 1) if self.terms.width(args[0]).is_some() => Ok(args[0]),
             (Operator::Plain(op) | Operator::Flat(op), _) => self.terms.make(op, args),
             (Operator::Word(operator), _) => self.word(operator, args),
+            (Operator::Set(operator), _) => self.set(operator, args),
+            (Operator::Extension(operator), _) => self.extension(operator, args),
             _ => MISFIT,
         }
     }
@@ -193,18 +235,23 @@ impl Unfolder<'_> {
         self.terms.make(op, args)
     }
 
-    pub fn constant_array(&mut self, sort: Sort, args: &mut [Term]) -> Made {
-        self.fit(args, &[self.terms.array_parts(sort).ok_or(SortError::Arguments)?.1])?;
-        self.terms.make(Op::ConstArray(sort), args)
+    /// An array of several indices is an array of arrays.
+    fn store(&mut self, args: &[Term]) -> Made {
+        let (indices, mut rows) = (&args[1..args.len() - 1], vec![args[0]]);
+        for (level, &at) in indices[..indices.len() - 1].iter().enumerate() {
+            rows.push(self.access(Op::Select, &mut [rows[level], at])?);
+        }
+        let write = |value, (row, &at)| self.access(Op::Store, &mut [row, at, value]);
+        rows.into_iter().zip(indices).rev().try_fold(args[args.len() - 1], write)
     }
 
-    pub fn negative(&mut self, term: Term) -> Made {
-        let sort = self.terms.sort(term);
-        if let Some(value) = self.terms.as_number(term) {
-            return self.terms.number(sort, -value);
+    pub fn constant_array(&mut self, sort: Sort, args: &mut [Term], is_nested: bool) -> Made {
+        let (_, element) = self.terms.array_parts(sort).ok_or(SortError::Arguments)?;
+        if self.fit(args, &[element]).is_err() {
+            let row = if is_nested { self.constant_array(element, args, true)? } else { MISFIT? };
+            args[0] = row;
         }
-        let minus_one = self.terms.number(sort, RBig::NEG_ONE).or(MISFIT)?;
-        self.terms.make(Op::Mul, &[minus_one, term])
+        self.terms.make(Op::ConstArray(sort), args)
     }
 
     /// Only a quotient of two integers is folded, so folding never makes a number longer.
@@ -259,12 +306,5 @@ impl Unfolder<'_> {
             }
             _ => MISFIT,
         }
-    }
-
-    pub fn divisible(&mut self, divisor: Term, args: &mut [Term]) -> Made {
-        self.fit(args, &[Sort::INT])?;
-        let remainder = self.terms.make(Op::Mod, &[args[0], divisor])?;
-        let zero = self.terms.number(Sort::INT, RBig::ZERO)?;
-        self.equal(remainder, zero)
     }
 }

@@ -3,18 +3,22 @@
 //! Invariant: a term that is read whole leaves the names as it found them. After a fault, the
 //! caller removes the variables that were in scope.
 
-use super::context::{Context, Mark};
+use super::context::Context;
+use super::entries::Mark;
+use super::extensions::Extension;
 use super::fault::{Fault, Read};
-use super::format1;
-use super::frames::{Frame, Head, Stacks};
+use super::format1::{self, Form};
+use super::frames::{Binder, Frame, Function, Head, Scope, Stacks};
 use super::lexer::{Lexer, Token, literal};
 use super::literals::{constant, indexed_word, natural};
 use super::macros::Expander;
 use super::meaning::{Builder, unknown};
+use super::operators::Operator;
 use super::sorts::SortReader;
 use super::words::Indexed;
 use crate::certificate::Format;
 use crate::{Hint, Op, Sort, Term, Terms};
+use dashu_int::IBig;
 
 /// Kept between commands for the sake of its memory.
 #[derive(Default)]
@@ -59,15 +63,35 @@ impl<'a, 's> Reader<'a, 's> {
         Reader { lexer, builder, stacks, aside, pending, outer_label: None, is_assertion: false }
     }
 
+    pub fn keeps_advice(&self) -> bool {
+        self.aside.is_some()
+    }
+
     /// Reads what is no part of the script, and leaves the script as it was.
     pub fn apart<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
-        let Context { mentions_int, ref marks, .. } = *self.builder.context;
-        let (outside, marks) = (self.builder.scope(), marks.len());
+        let Context { mentions_int, mentions_parameter, ref marks, ref spelt, .. } =
+            *self.builder.context;
+        let (outside, marks, spelt) = (self.builder.scope(), marks.len(), spelt.len());
+        self.builder.is_apart = true;
         let outcome = read(self);
         self.builder.leave(outside);
-        self.builder.context.mentions_int = mentions_int;
-        self.builder.context.marks.truncate(marks);
+        let context = &mut *self.builder.context;
+        (context.mentions_int, context.mentions_parameter) = (mentions_int, mentions_parameter);
+        context.marks.truncate(marks);
+        context.spelt.truncate(spelt);
         outcome
+    }
+
+    /// Reads the closing parenthesis of a command with terms, and defines their labels.
+    pub fn close_and_label(&mut self) -> Read<()> {
+        self.lexer.close()?;
+        self.builder.define_labels()
+    }
+
+    /// The numeral that may end a command.
+    pub fn last_count(&mut self, default: u32) -> Read<u32> {
+        let count = if self.lexer.peek() == Some(b')') { default } else { self.lexer.count()? };
+        self.lexer.close().map(|()| count)
     }
 
     /// A list in parentheses. `item` is told its position.
@@ -114,7 +138,7 @@ impl<'a, 's> Reader<'a, 's> {
     pub fn term(&mut self) -> Read<Term> {
         loop {
             let finished = match self.lexer.token()? {
-                Token::Symbol(name) => self.builder.variable(name)?,
+                Token::Symbol(name) => self.builder.variable(name, None)?,
                 Token::Close => self.application()?,
                 Token::Open => match self.begin()? {
                     Some(term) => term,
@@ -144,12 +168,21 @@ impl<'a, 's> Reader<'a, 's> {
                     self.lexer.close()?;
                     self.builder.leave(outside);
                 }
-                Frame::Quantified { outside, base, exists } => {
-                    let parts = (&mut self.stacks.values, base);
-                    term = self.builder.quantify(exists, parts, term, outside)?;
+                Frame::Bound { outside, base, binder } => {
+                    term = self.builder.end_binder(
+                        binder,
+                        &self.stacks.values[base..],
+                        term,
+                        outside,
+                    )?;
+                    self.stacks.values.truncate(base);
                     self.outer_label = None;
                     self.lexer.close()?;
                 }
+                Frame::Match { outside, base } => match self.next_case(term, outside, base)? {
+                    Some(whole) => (term, self.outer_label) = (whole, None),
+                    None => return Ok(None),
+                },
                 Frame::Annotation => self.attributes(term)?,
             }
             self.stacks.frames.pop();
@@ -159,23 +192,30 @@ impl<'a, 's> Reader<'a, 's> {
 
     /// Whether `word` has its own meaning, and not one that the script gave it.
     fn is_reserved(&self, word: &[u8]) -> bool {
-        self.builder.context.functions.find(word).is_none()
+        let context = &*self.builder.context;
+        context.functions.find(word).is_none() && context.format.knows(word)
     }
 
     /// Goes on after an opening parenthesis: opens a frame, or reads a whole identifier.
     fn begin(&mut self) -> Read<Option<Term>> {
         let (start, base) = (self.lexer.start, self.stacks.values.len());
         let frame = match self.lexer.token()? {
-            Token::Symbol(word @ (b"exists" | b"forall")) if self.is_reserved(word) => {
-                self.quantifier(word == b"exists")?
+            Token::Symbol(word @ b"forall") if self.is_reserved(word) => {
+                self.binder(Binder::Forall)?
+            }
+            Token::Symbol(word @ b"exists") if self.is_reserved(word) => {
+                self.binder(Binder::Exists)?
+            }
+            Token::Symbol(word @ b"lambda") if self.is_reserved(word) => {
+                self.binder(Binder::Lambda)?
+            }
+            Token::Symbol(word @ b"match") if self.is_reserved(word) => {
+                Frame::Match { outside: self.builder.scope(), base }
             }
             Token::Symbol(name) => {
-                Frame::Apply { head: self.builder.head(name)?, sort: None, base, start }
+                Frame::Apply { function: self.builder.head(name)?.into(), base, start }
             }
-            Token::Open => {
-                let (head, sort) = self.compound_head()?;
-                Frame::Apply { head, sort, base, start }
-            }
+            Token::Open => Frame::Apply { function: self.compound_function()?, base, start },
             Token::Let => {
                 self.lexer.open()?;
                 self.begin_binding()?;
@@ -190,8 +230,9 @@ impl<'a, 's> Reader<'a, 's> {
         Ok(None)
     }
 
-    fn quantifier(&mut self, exists: bool) -> Read<Frame> {
+    fn binder(&mut self, binder: Binder) -> Read<Frame> {
         if self.builder.context.format == Format::One {
+            let exists = binder == Binder::Exists;
             if !self.is_assertion || format1::is_positive_place(self.stacks) != Some(exists) {
                 return Err(format1::left_out());
             }
@@ -200,8 +241,42 @@ impl<'a, 's> Reader<'a, 's> {
             return Ok(Frame::Body { outside });
         }
         let (base, variables) = (self.stacks.values.len(), self.sorted_variables()?);
-        let outside = self.builder.enter(&variables, &mut self.stacks.values)?;
-        Ok(Frame::Quantified { outside, base, exists })
+        let outside = self.builder.begin_binder(binder, &variables, &mut self.stacks.values)?;
+        Ok(Frame::Bound { outside, base, binder })
+    }
+
+    /// Goes on after the subject or a case of a `match`. Gives the whole term if that ends.
+    fn next_case(&mut self, term: Term, outside: Scope, base: usize) -> Read<Option<Term>> {
+        self.builder.leave(outside);
+        self.stacks.values.push(term);
+        let (subject, cases) = (self.stacks.values[base], &self.stacks.values[base + 1..]);
+        if cases.is_empty() {
+            self.lexer.open()?
+        } else {
+            self.lexer.close()?
+        }
+        if self.lexer.closes() {
+            let whole = self.builder.choice(subject, cases)?;
+            self.stacks.values.truncate(base);
+            return self.lexer.close().map(|()| Some(whole));
+        }
+        self.lexer.open()?;
+        let name = |this: &mut Self, _| match this.lexer.token()? {
+            Token::Symbol(name) => Ok(Some(name)),
+            Token::Underscore => Ok(None),
+            _ => Err(Fault::expected("a pattern")),
+        };
+        let is_listed = self.lexer.peek() == Some(b'(');
+        let names = if is_listed { self.list(name)? } else { vec![name(self, 0)?] };
+        let guard = match &names[..] {
+            &[only] if !is_listed => self.builder.pattern(subject, only, None)?,
+            [constructor @ Some(_), variables @ ..] => {
+                self.builder.pattern(subject, *constructor, Some(variables))?
+            }
+            _ => return Err(Fault::expected("a constructor")),
+        };
+        self.stacks.values.push(guard);
+        Ok(None)
     }
 
     fn begin_binding(&mut self) -> Read<()> {
@@ -259,7 +334,7 @@ impl<'a, 's> Reader<'a, 's> {
             return Some(end);
         }
         let mut around = self.stacks.frames.iter().rev();
-        let Frame::Quantified { .. } = around.find(|it| !matches!(it, Frame::Annotation))? else {
+        let Frame::Bound { .. } = around.find(|it| !matches!(it, Frame::Annotation))? else {
             return None;
         };
         self.stacks.values.push(reader.apart(|reader| reader.hint(key))?);
@@ -271,7 +346,7 @@ impl<'a, 's> Reader<'a, 's> {
         let (hint, args) = match key {
             // Z3 also takes a single term without the list around it.
             b":pattern" => match inside.open().and(inside.symbol()) {
-                Ok(name) if self.builder.head(name).is_ok() => {
+                Ok(name) if self.builder.variable(name, None).is_err() => {
                     (Hint::Pattern, vec![self.term().ok()?])
                 }
                 _ => (Hint::Pattern, self.list(|this, _| this.term()).ok()?),
@@ -291,43 +366,130 @@ impl<'a, 's> Reader<'a, 's> {
     }
 
     /// `(_ f i …)` or `(as f sort)`, after the opening parenthesis.
-    fn compound_head(&mut self) -> Read<(Head, Option<Sort>)> {
-        let found = match self.lexer.token()? {
-            Token::Underscore => (self.indexed_head()?, None),
+    fn compound_function(&mut self) -> Read<Function> {
+        let function = match self.lexer.token()? {
+            Token::Underscore => return self.indexed_function(),
+            Token::As if self.is_indexed()? => {
+                // The sort of a map is not that of its function.
+                let (function, sort) = (self.indexed_function()?, self.sort()?);
+                Function {
+                    sort: function.sort.or((!function.is_mapped).then_some(sort)),
+                    ..function
+                }
+            }
             Token::As => match self.lexer.symbol()? {
-                b"const" if self.is_reserved(b"const") => (Head::ConstArray(self.sort()?), None),
-                name => (self.builder.head(name)?, Some(self.sort()?)),
+                b"const" if self.is_reserved(b"const") => Head::ConstArray(self.sort()?).into(),
+                name => {
+                    let head = self.builder.head(name)?;
+                    Function { sort: Some(self.sort()?), ..head.into() }
+                }
             },
             Token::Symbol(b"lambda") => return Err(Fault::unsupported(b"lambda")),
             _ => return Err(Fault::expected("'_' or 'as'")),
         };
-        self.lexer.close()?;
-        Ok(found)
+        self.lexer.close().map(|()| function)
     }
 
-    fn indexed_head(&mut self) -> Read<Head> {
-        let lexer = &mut self.lexer;
-        Ok(Head::Indexed(match lexer.symbol()? {
+    /// Takes the `(_` of an indexed identifier after `as`, if one comes.
+    fn is_indexed(&mut self) -> Read<bool> {
+        if !self.lexer.opens() {
+            return Ok(false);
+        }
+        self.builder.context.format.admit(Form::QualifiedIndexed)?;
+        (self.lexer.token()? == Token::Underscore).then_some(true).ok_or(Fault::expected("'_'"))
+    }
+
+    /// The rest of `(_ f i …)`.
+    fn indexed_function(&mut self) -> Read<Function> {
+        let function = match self.lexer.symbol()? {
             name if !self.builder.context.format.knows(name) => return Err(unknown(name)),
+            b"map" => {
+                let (name, sort) = self.function_reference()?;
+                Function { head: self.builder.head(name)?, sort, is_mapped: true }
+            }
+            name => self.indexed_head(name)?.into(),
+        };
+        self.lexer.close().map(|()| function)
+    }
+
+    /// A name, or as in Z3 `(name (sort …) sort)`. The arguments tell the sorts in the list.
+    fn function_reference(&mut self) -> Read<(&'a [u8], Option<Sort>)> {
+        if !self.lexer.opens() {
+            return Ok((self.lexer.symbol()?, None));
+        }
+        let (name, _, result) =
+            (self.lexer.symbol()?, self.list(|this, _| this.sort())?, self.sort()?);
+        self.lexer.close().map(|()| (name, Some(result)))
+    }
+
+    fn indexed_head(&mut self, name: &[u8]) -> Read<Head> {
+        let lexer = &mut self.lexer;
+        let count =
+            |relation, exchanged, weighted| Extension::Count { relation, exchanged, weighted };
+        let plain = |op| Ok(Head::Operator(Operator::Plain(op)));
+        Ok(Head::Indexed(match name {
             b"extract" => Indexed::Extract { high: lexer.count()?, low: lexer.count()? },
             b"zero_extend" => Indexed::ZeroExtend(lexer.count()?),
             b"sign_extend" => Indexed::SignExtend(lexer.count()?),
             b"rotate_left" => Indexed::RotateLeft(lexer.count()?),
             b"rotate_right" => Indexed::RotateRight(lexer.count()?),
             b"repeat" => Indexed::Repeat(lexer.count()?),
-            b"divisible" => return self.divisor().map(Head::Divisible),
+            b"int_to_bv" | b"int2bv" | b"nat2bv" => return plain(Op::FromInt(lexer.count()?)),
+            b"bv2int" | b"bv2nat" => return lexer.count().and(plain(Op::ToNat)),
+            b"partial-order" => return lexer.count().map(Head::PartialOrder),
+            b"divisible" => return self.divisor(),
+            b"at-most" => return self.counting(count(Op::Le, false, false)),
+            b"at-least" => return self.counting(count(Op::Le, true, false)),
+            b"pble" => return self.counting(count(Op::Le, false, true)),
+            b"pbge" => return self.counting(count(Op::Le, true, true)),
+            b"pbeq" => return self.counting(count(Op::Eq, false, true)),
+            b"is" => {
+                return self
+                    .function_reference()
+                    .and_then(|it| self.builder.part(it.0))
+                    .map(Head::Tester);
+            }
+            b"update" | b"update-field" => {
+                return self
+                    .function_reference()
+                    .and_then(|it| self.builder.part(it.0))
+                    .map(Head::Update);
+            }
             name => return Err(unknown(name)),
         }))
     }
 
-    fn divisor(&mut self) -> Read<Term> {
+    fn divisor(&mut self) -> Read<Head> {
         self.builder.context.mentions_int = true;
         match self.lexer.token()? {
-            Token::Numeral(digits) if !natural(digits, 10)?.is_zero() => {
-                constant(self.builder.terms, Token::Numeral(digits), Sort::INT)
+            token @ Token::Numeral(digits) if !natural(digits, 10)?.is_zero() => {
+                self.stacks.values.push(constant(self.builder.terms, token, Sort::INT)?);
+                Ok(Head::Operator(Operator::Extension(Extension::Divisible)))
             }
             _ => Err(Fault::expected("a positive numeral")),
         }
+    }
+
+    /// The bound and the weights of a counting operator. They may be negative.
+    fn counting(&mut self, operator: Extension) -> Read<Head> {
+        let base = self.stacks.values.len();
+        while self.lexer.peek() != Some(b')') {
+            let (token, terms) = (self.lexer.token()?, &mut *self.builder.terms);
+            let (digits, sign) = match token {
+                Token::Symbol([b'-', digits @ ..]) => (literal(digits), -1),
+                token => (Some(token), 1),
+            };
+            let Some(Token::Numeral(digits)) = digits else {
+                return Err(Fault::expected("a numeral"));
+            };
+            self.stacks
+                .values
+                .push(terms.number(Sort::INT, (natural(digits, 10)? * IBig::from(sign)).into())?);
+        }
+        let has_bound = self.stacks.values.len() > base;
+        has_bound
+            .then_some(Head::Operator(Operator::Extension(operator)))
+            .ok_or(Fault::expected("a numeral"))
     }
 
     fn indexed_constant(&mut self) -> Read<Term> {
@@ -341,10 +503,13 @@ impl<'a, 's> Reader<'a, 's> {
     }
 
     fn qualified_constant(&mut self) -> Read<Term> {
-        let name = self.lexer.symbol()?;
-        // The sort comes first, since it tells `(as nil (List Int))` from a misspelling.
-        let sort = self.sort()?;
-        let term = self.builder.variable(name)?;
+        let (term, sort) = if self.is_indexed()? {
+            (self.indexed_constant()?, self.sort()?)
+        } else {
+            // The sort comes first, since it tells `(as nil (List Int))` from a misspelling.
+            let (name, sort) = (self.lexer.symbol()?, self.sort()?);
+            (self.builder.variable(name, Some(sort))?, sort)
+        };
         self.lexer.close()?;
         self.builder.ascribe(term, sort)
     }
@@ -352,14 +517,13 @@ impl<'a, 's> Reader<'a, 's> {
     /// Ends an application at its closing parenthesis.
     #[inline]
     fn application(&mut self) -> Read<Term> {
-        let Some(Frame::Apply { head, sort, base, start }) = self.stacks.frames.pop() else {
+        let Some(Frame::Apply { function, base, start }) = self.stacks.frames.pop() else {
             return Err(Fault::expected("a term"));
         };
         self.lexer.start = start;
-        let term = self.builder.apply(head, &mut self.stacks.values[base..]);
-        let term = term.map_err(|fault| self.name_function(start, fault))?;
+        let term = self.builder.apply(function, &mut self.stacks.values[base..]);
         self.stacks.values.truncate(base);
-        sort.map_or(Ok(term), |sort| self.builder.ascribe(term, sort))
+        term.map_err(|fault| self.name_function(start, fault))
     }
 
     /// Adds to `fault` the function of the application at `start`.
@@ -369,9 +533,7 @@ impl<'a, 's> Reader<'a, 's> {
         lexer.end = start;
         let mut tokens = std::iter::from_fn(|| lexer.token().ok());
         match tokens.find(|token| matches!(token, Token::Symbol(_))) {
-            Some(Token::Symbol(name)) if !fault.unsupported => {
-                Fault::about(name, &format!("cannot be applied: {fault}"))
-            }
+            Some(Token::Symbol(name)) => fault.of_use(name),
             _ => fault,
         }
     }

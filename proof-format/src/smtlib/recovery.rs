@@ -1,13 +1,48 @@
 //! What is left of a command that could not be read.
 
-use super::commands::{Command, is_assert, is_datatype_declaration};
+use super::commands::{Command, is_assert, is_datatype_declaration, is_recursive_definition};
 use super::context::Context;
-use super::fault::Fault;
+use super::entries::Role;
+use super::fault::{Error, Fault};
+use super::format1::Form;
 use super::lexer::{Lexer, Token};
 
-/// Bars the names that the unreadable command `text` was to introduce, and says what kind of
-/// command it was meant to be.
-pub(super) fn salvage(context: &mut Context, text: &[u8], fault: &Fault) -> Command {
+/// Accounts for the command `text`, so that its loss can never lead to `sat` or hide a query. An
+/// unsupported one passes silently, and a query among those gets a stand-in for its assumptions.
+pub(super) fn recover(
+    context: &mut Context,
+    text: &[u8],
+    fault: &Fault,
+    (line, column): (u64, u64),
+) -> Result<Command, Error> {
+    let command = bar_names(context, text, fault);
+    // A missing parenthesis or quotation mark makes a command swallow the next ones.
+    let swallows = |word: &[u8]| !fault.unsupported && memchr::memmem::find(text, word).is_some();
+    let is_query = command.starts_with(b"check-sat");
+    let lost_query = is_query && !fault.unsupported || swallows(b"(check-sat");
+    let error = Error { line, column, message: fault.message.to_string(), lost_query };
+    let is_stand_in = is_query && fault.unsupported;
+    if is_stand_in {
+        context.assumptions.clear();
+    }
+    if is_recursive_definition(command) && context.format.knows(command) {
+        context.add_axiom(Err(error.clone()), Role::Recursive { total: false });
+        context.assert_axioms();
+    }
+    let hides_assertion =
+        swallows(b"(assert") && context.format.admit(Form::SwallowedAssertion).is_ok();
+    if is_assert(command) || is_stand_in || hides_assertion {
+        context.assert(Err(error.clone()), None, Role::Stated);
+    }
+    match command {
+        _ if !fault.unsupported => Err(error),
+        _ if is_assert(command) => Ok(Command::Assert),
+        _ => Ok(if is_query { Command::CheckSat } else { Command::Declare }),
+    }
+}
+
+/// Bars the names that the command was to introduce, and gives its own name.
+fn bar_names<'a>(context: &mut Context, text: &'a [u8], fault: &Fault) -> &'a [u8] {
     let mut lexer = Lexer::new(text);
     let mut command: &[u8] = b"";
     let (mut depth, mut seen, mut previous) = (0usize, 0usize, Token::Close);
@@ -44,9 +79,5 @@ pub(super) fn salvage(context: &mut Context, text: &[u8], fault: &Fault) -> Comm
             break;
         }
     }
-    match command {
-        _ if is_assert(command) => Command::Assert,
-        _ if command.starts_with(b"check-sat") => Command::CheckSat,
-        _ => Command::Declare,
-    }
+    command
 }

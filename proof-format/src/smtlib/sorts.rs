@@ -1,7 +1,9 @@
 //! Sorts (SMT-LIB 2.6, section 3.5). Recursion is bounded by [`Sort::MAX_SIZE`].
 
-use super::context::{Context, SortMeaning};
+use super::context::Context;
+use super::entries::SortMeaning;
 use super::fault::{Fault, Read};
+use super::format1::Form;
 use super::lexer::{Lexer, Token};
 use crate::{Sort, SortError, SortKind, Terms};
 
@@ -9,30 +11,16 @@ const FOREIGN_SORTS: &str = "String RegLan RegEx Unicode Char Seq Set Bag List T
     Relation Table Nullable -> RoundingMode FloatingPoint Float16 Float32 Float64 Float128 \
     FiniteField";
 
-/// Ordinals from here on stand for the parameters of a sort definition.
-pub(super) const FIRST_PARAMETER: u32 = 1 << 31;
-
-pub(super) fn parameter(terms: &mut Terms, position: u32) -> Read<Sort> {
-    let ordinal = FIRST_PARAMETER + position;
-    Ok(terms.make_sort(SortKind::Declared { ordinal, args: Vec::new() })?)
-}
-
-fn instance(terms: &mut Terms, body: Sort, args: &[Sort]) -> Read<Sort> {
-    let mut kind = terms.kind(body).clone();
-    if let SortKind::Declared { ordinal: ordinal @ FIRST_PARAMETER.., .. } = kind {
-        return Ok(args[(ordinal - FIRST_PARAMETER) as usize]);
-    }
-    for part in kind.parts_mut() {
-        *part = instance(terms, *part, args)?;
-    }
-    Ok(terms.make_sort(kind)?)
-}
-
 fn unknown(name: &[u8]) -> Fault {
     if FOREIGN_SORTS.split(' ').any(|foreign| foreign.as_bytes() == name) {
         return Fault::unsupported(name);
     }
     Fault::about(name, "is not a declared sort")
+}
+
+/// Within its declaration, Z3 takes a datatype's bare name for the sort at its own parameters.
+fn is_being_declared(terms: &Terms, sort: Sort) -> bool {
+    matches!(terms.kind(sort), SortKind::Datatype { .. }) && terms.datatype(sort).is_none()
 }
 
 pub(super) struct SortReader<'a, 's> {
@@ -48,7 +36,7 @@ impl SortReader<'_, '_> {
 
     fn sort_within(&mut self, depth: u32) -> Read<Sort> {
         let depth = depth.checked_sub(1).ok_or(SortError::SortSize)?;
-        let applied = self.lexer.peek() == Some(b'(') && self.lexer.open().is_ok();
+        let applied = self.lexer.opens();
         let name = match self.lexer.token()? {
             Token::Symbol(name) => name,
             Token::Underscore if applied => return self.indexed_sort(),
@@ -65,12 +53,28 @@ impl SortReader<'_, '_> {
             (SortMeaning::Array, &[index, element]) => {
                 self.terms.make_sort(SortKind::Array { index, element })?
             }
+            (SortMeaning::Array, [indices @ .., element]) if indices.len() > 1 => {
+                self.context.format.admit(Form::SeveralIndices)?;
+                let array =
+                    |element, &index| self.terms.make_sort(SortKind::Array { index, element });
+                indices.iter().rev().try_fold(*element, array)?
+            }
+            (SortMeaning::Set, &[index]) => {
+                self.terms.make_sort(SortKind::Array { index, element: Sort::BOOL })?
+            }
+            (&SortMeaning::Parameter(parameter), []) => {
+                self.context.mentions_parameter = true;
+                parameter
+            }
             (&SortMeaning::Declared { ordinal, arity }, _) if arity == args.len() => {
                 self.terms.make_sort(SortKind::Declared { ordinal, args })?
             }
             (&SortMeaning::Defined { body, arity: 0 }, []) => body,
+            (&SortMeaning::Defined { body, .. }, []) if is_being_declared(self.terms, body) => body,
             (&SortMeaning::Defined { body, arity }, _) if arity == args.len() => {
-                instance(self.terms, body, &args)?
+                let sort = self.terms.sort_instance(body, &args)?;
+                self.context.spelt.extend(self.terms.datatype(sort).map(|_| sort));
+                sort
             }
             (SortMeaning::Unreadable(fault), _) => return Err(Fault::clone(fault)),
             _ => return Err(Fault::about(name, "takes another number of sorts")),

@@ -244,7 +244,7 @@ fn what_may_have_been_an_assertion_counts_as_one() {
         let reading = Reading::after_prelude(text);
         assert_eq!((reading.errors.len(), reading.asserted()), (1, vec![None]), "{text}");
     }
-    for text in [")", "oops", "(pop 1)", "(push x)", "(declare-const p Int)", "(1)"] {
+    for text in [")", "oops", "(pop 1)", "(push x)", "(declare-const p Bool)", "(1)"] {
         let reading = Reading::after_prelude(&format!("{text}(check-sat)"));
         assert_eq!((reading.errors.len(), reading.queries), (1, 1), "{text}");
         assert_eq!(reading.asserted(), []);
@@ -366,7 +366,7 @@ fn assumptions_that_cannot_be_read_never_vanish() {
     let mut reading = Reading::after_prelude("(check-sat-assuming (p (not q)))");
     let expected = [reading.term("p"), !reading.term("q")];
     assert_eq!(reading.script.assumptions(), expected);
-    for text in ["(check-sat-assuming (p oops))", "(check-sat-assuming p)", "(check-sat-using t)"] {
+    for text in ["(check-sat-assuming (p oops))", "(check-sat-assuming p)", "(check-sat-using)"] {
         let reading = Reading::after_prelude(text);
         assert!(reading.queries == 0 && reading.errors[0].lost_query, "{text}");
     }

@@ -24,6 +24,16 @@ pub enum Word {
     UnsignedMulOverflow,
     SignedMulOverflow,
     SignedDivOverflow,
+    UnsignedProductFits,
+    /// The product is not above the greatest value, or else not below the least.
+    SignedProductFits {
+        above: bool,
+    },
+    /// A rotation by a term.
+    Rotate {
+        by: Op,
+        back: Op,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -77,6 +87,15 @@ impl Unfolder<'_> {
             (Word::SignedDiv | Word::SignedRem | Word::SignedMod, &[a, b]) => {
                 self.signed_division(operator, a, b)
             }
+            (Word::Rotate { by, back }, &[a, distance]) => {
+                let width = self.width(a)?;
+                let whole = self.terms.bit_vector(width, width.into())?;
+                let distance = self.terms.make(Op::BvUrem, &[distance, whole])?;
+                let rest = self.word(Word::Subtract, &mut [whole, distance])?;
+                let parts =
+                    [self.terms.make(by, &[a, distance])?, self.terms.make(back, &[a, rest])?];
+                self.terms.make(Op::BvOr, &parts)
+            }
             (_, &[a, b]) if self.terms.sort(a) == self.terms.sort(b) => {
                 self.overflow(operator, a, b)
             }
@@ -123,6 +142,12 @@ impl Unfolder<'_> {
             }
             Word::UnsignedMulOverflow => self.product_overflow(Indexed::ZeroExtend(width), a, b),
             Word::SignedMulOverflow => self.product_overflow(Indexed::SignExtend(width), a, b),
+            Word::UnsignedProductFits => Ok(!self.overflow(Word::UnsignedMulOverflow, a, b)?),
+            Word::SignedProductFits { above } => {
+                let overflows = self.overflow(Word::SignedMulOverflow, a, b)?;
+                let conditions = [overflows, self.same_sign(a, b)?.negated_if(!above)];
+                Ok(!self.terms.make(Op::And, &conditions)?)
+            }
             Word::SignedDivOverflow => {
                 let conditions = [self.is_least(a)?, self.is_ones(b)?];
                 self.terms.make(Op::And, &conditions)

@@ -90,9 +90,9 @@ fn an_unread_command_bars_exactly_the_names_that_it_would_declare() {
     for (text, functions, sorts) in [
         ("(define-fun-rec f ((x S)) T (g x))", "f", ""),
         ("(define-funs-rec ((f ((x S)) T) (g () U)) ((h x) (k)))", "f g", ""),
-        ("(declare-datatype T ((S) (U (f Int))))", "T S U f Int", "T"),
-        ("(declare-datatypes ((T 0) (U 0)) (((f)) ((S))))", "T U f S", "T U"),
-        ("(declare-sort-parameter S)", "", "S"),
+        ("(declare-datatype T ((S) (U (f Seq))))", "T S U f Seq", "T"),
+        ("(declare-codatatypes ((T 0) (U 0)) (((f)) ((S))))", "T U f S", "T U"),
+        ("(declare-sort-parameter S 1)", "", "S"),
         ("(declare-fun (f) (S) T)", "", ""),
         ("(assert (and (! (f (g x)) :named n) (! y :named m)))", "n m", ""),
         ("(push f)", "", ""),
@@ -102,7 +102,12 @@ fn an_unread_command_bars_exactly_the_names_that_it_would_declare() {
             script.names().filter(|(_, meaning)| matches!(meaning, Meaning::Unreadable(_)));
         let barred = Vec::from_iter(barred.map(|(name, _)| str::from_utf8(name).unwrap()));
         assert_eq!(barred.join(" "), functions, "{text}");
-        let is_barred = |sort: &&str| read(&format!("{text} (declare-const c {sort})")).2 == "..";
+        let is_barred = |sort: &&str| {
+            let mut script = read(text);
+            let fault =
+                script.0.term(&mut script.1, format!("(as c {sort})").as_bytes()).unwrap_err();
+            !fault.message.contains("is not a declared sort")
+        };
         assert_eq!(Vec::from_iter(["S", "T", "U"].into_iter().filter(is_barred)).join(" "), sorts);
     }
 }
@@ -126,7 +131,7 @@ fn reports_get_the_text_its_place_and_the_names() {
     assert_eq!((script.position(), script.text()), ((2, 13), &b"(get-model)"[..]));
     assert_eq!(script.sort_names(), [Box::from(&b"U"[..])]);
     let meanings = Vec::from_iter(script.names().filter(|(name, _)| *name == b"abs"));
-    assert!(matches!(meanings[..], [(_, Meaning::Constant(..))]));
+    assert!(matches!(meanings[..], [(_, Meaning::Operator(_)), (_, Meaning::Constant(..))]));
     let mut lexer = Lexer::new(b" |a b| c");
     assert_eq!((lexer.symbol().unwrap(), lexer.spelling()), (&b"a b"[..], &b"|a b|"[..]));
 }

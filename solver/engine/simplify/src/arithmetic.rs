@@ -38,10 +38,15 @@ pub(crate) fn rewrite(proof: &mut Proof, term: Term) -> Option<Rewrite> {
 
 /// Collects the like terms of a sum and puts them in order, so that equal sums are one term.
 /// Otherwise an axiom that shifts an index would match its own instances for ever.
-pub(crate) fn collect(proof: &mut Proof, linearizer: &mut Linearizer, sum: Term) -> Option<Rewrite> {
+pub(crate) fn collect(
+    proof: &mut Proof,
+    linearizer: &mut Linearizer,
+    sum: Term,
+) -> Option<Rewrite> {
     let form = linearizer.term(&proof.terms, sum);
     let sort = proof.terms.sort(sum);
-    let to = (form.monomials.len() <= MAX_COLLECTED).then(|| form.to_term(&mut proof.terms, sort))?;
+    let to =
+        (form.monomials.len() <= MAX_COLLECTED).then(|| form.to_term(&mut proof.terms, sort))?;
     (to != sum).then(|| proof.by_linearity(sum, to))
 }
 

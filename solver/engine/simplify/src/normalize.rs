@@ -6,10 +6,10 @@
 use crate::arrays::Reads;
 use crate::{arithmetic, basic};
 use probant_base::{Build, Proof, Rewrite, Stop, is_application};
-use probant_number::Linearizer;
 use probant_bv::Rewriter;
 use probant_check::evaluate::reduct;
 use probant_format::{ClauseId, Op, Term, Terms};
+use probant_number::Linearizer;
 use rustc_hash::FxHashMap;
 
 const UNKNOWN: Term = Term(u32::MAX);

@@ -33,8 +33,15 @@ impl Axiom {
         quantifier: Term,
     ) -> Axiom {
         let (patterns, weight) = (Vec::new(), DEFAULT_WEIGHT);
-        let mut axiom =
-            Axiom { quantifier, patterns, reserve: Vec::new(), weight, name: None, instances: 0, body: None };
+        let mut axiom = Axiom {
+            quantifier,
+            patterns,
+            reserve: Vec::new(),
+            weight,
+            name: None,
+            instances: 0,
+            body: None,
+        };
         let hints = hints(terms, quantifier).to_vec();
         axiom.read_hints(terms, &hints);
         let count = terms.op(quantifier).binds();

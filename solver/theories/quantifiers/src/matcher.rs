@@ -76,8 +76,7 @@ impl Matcher {
         is_open: &dyn Fn(Term) -> bool,
         is_enough: impl FnOnce(&Pattern) -> bool,
     ) -> Option<PatternId> {
-        let pattern =
-            Pattern::compile(terms, roots, is_open, |head| self.table(head));
+        let pattern = Pattern::compile(terms, roots, is_open, |head| self.table(head));
         let pattern = pattern.filter(is_enough)?;
         for part in &pattern.parts {
             let partners = &mut self.tables[part.table.0 as usize].partners;
@@ -91,14 +90,7 @@ impl Matcher {
     fn table(&mut self, head: Head) -> TableId {
         *self.by_head.entry(head).or_insert_with(|| {
             let (terms, triggers, sleepers, partners) = Default::default();
-            self.tables.push(Table {
-                head,
-                terms,
-                indexed: 0,
-                triggers,
-                sleepers,
-                partners,
-            });
+            self.tables.push(Table { head, terms, indexed: 0, triggers, sleepers, partners });
             TableId(self.tables.len() as u32 - 1)
         })
     }

@@ -82,15 +82,25 @@ impl Guide {
 
     /// Tries the ways of getting an instance, and says whether one has changed the branch. Each
     /// waits while there are cheap matches, but not for the end of a matching loop.
-    fn find_instances(&mut self, parts: &mut Parts<'_>, values: Option<&[Term]>, strategy: &Strategy, stop: &Stop) -> bool {
+    fn find_instances(
+        &mut self,
+        parts: &mut Parts<'_>,
+        values: Option<&[Term]>,
+        strategy: &Strategy,
+        stop: &Stop,
+    ) -> bool {
         let cost = self.follower.quantifiers.least_cost().unwrap_or(u32::MAX);
         let mut is_changed = false;
-        if let Some(values) = values.filter(|_| cost > strategy.split_cost) && self.split_on_equal_values(parts, values) {
+        if let Some(values) = values.filter(|_| cost > strategy.split_cost)
+            && self.split_on_equal_values(parts, values)
+        {
             return true;
         }
         if cost > strategy.reserve_cost {
             let view = &mut View { encoder: parts.encoder, marks: &self.follower.marks };
-            if self.follower.quantifiers.call_reserve(&parts.proof.terms, view) { return true; }
+            if self.follower.quantifiers.call_reserve(&parts.proof.terms, view) {
+                return true;
+            }
         }
         if cost > strategy.enum_cost && strategy.enumerates {
             is_changed = self.enumerate(parts, stop);

@@ -131,7 +131,11 @@ impl Guide {
     /// Makes a batch of the cheapest instances that are due, and says whether there were any.
     fn instantiate(&mut self, parts: &mut Parts<'_>, strategy: &Strategy, stop: &Stop) -> bool {
         let level = parts.encoder.clauses.engine.level();
-        if let Some((cost, _)) = self.granted.take_if(|&mut (_, at)| at != level).filter(|it| it.1 > level) && strategy.adapt && self.eager_cost < cost {
+        if let Some((cost, _)) =
+            self.granted.take_if(|&mut (_, at)| at != level).filter(|it| it.1 > level)
+            && strategy.adapt
+            && self.eager_cost < cost
+        {
             self.eager_cost += 1;
         }
         let limit = self.granted.map_or(0, |(cost, _)| cost).max(self.eager_cost);
@@ -161,7 +165,16 @@ impl Guide {
             if !self.follower.is_built_in(quantifier) {
                 fact = parts.simplify(quantifier, fact);
             }
-            trace(parts, format_args!("inst g{} L{} q{}", instance.generation, parts.encoder.clauses.engine.level(), quantifier.0), fact.term);
+            trace(
+                parts,
+                format_args!(
+                    "inst g{} L{} q{}",
+                    instance.generation,
+                    parts.encoder.clauses.engine.level(),
+                    quantifier.0
+                ),
+                fact.term,
+            );
             let guard = parts.encoder.clauses.lit(quantifier);
             self.groups.push(parts.encoder.add_group(parts.proof, fact, guard));
         }
@@ -196,7 +209,11 @@ fn decision(encoder: &mut Encoder, strategy: &Strategy) -> Option<Lit> {
     let mut open = lits.filter(|&lit| engine.value(lit).is_none());
     match strategy.pick {
         1 => return open.next(),
-        2 if generation > 0 => if let Some(l) = open.clone().find(|&l| engine.phase(l.var()) == l) { return Some(l) },
+        2 if generation > 0 => {
+            if let Some(l) = open.clone().find(|&l| engine.phase(l.var()) == l) {
+                return Some(l);
+            }
+        }
         3 if generation > 0 => return open.last(),
         _ => {}
     }
@@ -209,10 +226,16 @@ pub(crate) fn trace(parts: &Parts<'_>, what: std::fmt::Arguments, term: Term) {
     static ON: std::sync::LazyLock<u32> = std::sync::LazyLock::new(|| knob("TRACE", 0));
     fn show(terms: &Terms, term: Term, out: &mut String) {
         use probant_format::Op;
-        if out.len() > *ON as usize { return; }
-        if term.is_negated() { out.push('~'); }
+        if out.len() > *ON as usize {
+            return;
+        }
+        if term.is_negated() {
+            out.push('~');
+        }
         let name = match terms.op(term) {
-            Op::Apply(s) => String::from_utf8_lossy(&terms.declaration(s).unwrap().name).to_string(),
+            Op::Apply(s) => {
+                String::from_utf8_lossy(&terms.declaration(s).unwrap().name).to_string()
+            }
             Op::Number(_) => terms.as_number(term).unwrap().to_string(),
             Op::Witness(i) => return *out += &format!("w{}_{i}", terms.args(term)[0].0),
             Op::Forall(_) => format!("Q{}", term.positive().0),
@@ -222,9 +245,18 @@ pub(crate) fn trace(parts: &Parts<'_>, what: std::fmt::Arguments, term: Term) {
         *out += &name;
         if !terms.args(term).is_empty() {
             out.push('(');
-            for (i, &a) in terms.args(term).iter().enumerate() { if i > 0 { out.push(' '); } show(terms, a, out); }
+            for (i, &a) in terms.args(term).iter().enumerate() {
+                if i > 0 {
+                    out.push(' ');
+                }
+                show(terms, a, out);
+            }
             out.push(')');
         }
     }
-    if *ON > 0 { let mut s = String::new(); show(&parts.proof.terms, term, &mut s); eprintln!("{what} {s}"); }
+    if *ON > 0 {
+        let mut s = String::new();
+        show(&parts.proof.terms, term, &mut s);
+        eprintln!("{what} {s}");
+    }
 }

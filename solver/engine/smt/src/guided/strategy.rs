@@ -38,7 +38,11 @@ impl Strategy {
             follows_conflicts: knob("ACT", u32::from(options.case_split.is_none_or(|it| it < 3)))
                 == 1,
             enumerates: options.mbqi,
-            limits: Limits { plenty: knob("PLENTY", 200), surcharge: knob("SUR", 2), most: knob("MOST", 20000) },
+            limits: Limits {
+                plenty: knob("PLENTY", 200),
+                surcharge: knob("SUR", 2),
+                most: knob("MOST", 20000),
+            },
             reserve_cost: knob("RES", 4),
             enum_cost: knob("ENUM", 8),
             split_cost: knob("SPLIT", 4),
@@ -50,7 +54,12 @@ impl Strategy {
     /// What to try beside this strategy on a query that it does not settle soon.
     pub fn rivals(&self) -> Vec<Strategy> {
         vec![
-            Strategy { eager_cost: 1, adapt: false, follows_conflicts: !self.follows_conflicts, ..*self },
+            Strategy {
+                eager_cost: 1,
+                adapt: false,
+                follows_conflicts: !self.follows_conflicts,
+                ..*self
+            },
             Strategy { eager_cost: 10, pick: 2, ..*self },
         ]
     }

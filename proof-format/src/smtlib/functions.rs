@@ -1,0 +1,300 @@
+//! What it means to apply a name of the script: which of its meanings fits, at which sorts, and
+//! the symbols that are declared on the way.
+
+use super::context::{Context, Family};
+use super::convert::Unfolder;
+use super::entries::{Body, Meaning, Role};
+use super::fault::{Fault, Read};
+use super::generic::{Bindings, is_parameter, operands, sorts_in, subterms};
+use super::macros::Expander;
+use super::sets::Set;
+use crate::{Declaration, Op, Sort, SortError, Symbol, Term, Terms};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The most instances of one schema that a query adds.
+const MAX_INSTANCES: usize = 1 << 10;
+
+pub(super) struct Functions<'s> {
+    pub context: &'s mut Context,
+    pub terms: &'s mut Terms,
+    pub expander: &'s mut Expander,
+    /// What is read is no part of the script, so it must declare nothing.
+    pub is_apart: bool,
+}
+
+impl Functions<'_> {
+    #[inline]
+    pub fn unfolder(&mut self) -> Unfolder<'_> {
+        Unfolder { terms: self.terms, real_logic: self.context.real_logic }
+    }
+
+    /// Applies the name at `position`. `wanted` is the result's sort, if the script states it.
+    #[inline]
+    pub fn call(&mut self, position: usize, args: &mut [Term], wanted: Option<Sort>) -> Read<Term> {
+        let names = &self.context.functions;
+        let is_plain = !names.is_overloaded(position)
+            && !matches!(names.meaning(position), Meaning::Generic(_));
+        let (position, bindings) = match is_plain {
+            true => (position, Bindings::default()),
+            false => self.choose(position, args, wanted)?,
+        };
+        let mut unfolder = Unfolder { terms: self.terms, real_logic: self.context.real_logic };
+        Ok(match self.context.functions.meaning(position) {
+            &Meaning::Function(symbol) => match unfolder.terms.make(Op::Apply(symbol), args) {
+                Ok(term) => term,
+                Err(_) => unfolder.converted_call(symbol, args)?,
+            },
+            Meaning::Macro(definition) => {
+                unfolder.fit(args, &definition.parameters)?;
+                self.expander.expand(self.terms, definition.body, args)?
+            }
+            Meaning::Generic(generic) => {
+                let sorts = generic.parameters.iter().chain([&generic.result]);
+                let sorts = sorts.map(|&sort| bindings.instance(unfolder.terms, sort));
+                let sorts: Box<[Sort]> = sorts.collect::<Read<_>>()?;
+                unfolder.fit(args, &sorts[..args.len()])?;
+                let op = match generic.body {
+                    Body::Construct(constructor) => Op::Construct(sorts[args.len()], constructor),
+                    Body::Field(constructor, field) => Op::Field(constructor, field),
+                    Body::Declared(origin) => {
+                        let name = self.context.functions.name(position).into();
+                        Op::Apply(self.member(Family::Generic(origin), name, sorts)?)
+                    }
+                    Body::Defined(body) => {
+                        let body = self.instance(body, &bindings)?;
+                        return self.expander.expand(self.terms, body, args);
+                    }
+                };
+                self.terms.make(op, args)?
+            }
+            &Meaning::Operator(operator) if !args.is_empty() => {
+                unfolder.operator(operator, args)?
+            }
+            Meaning::Constant(_, term) | Meaning::Term(term) | Meaning::Label(term) => *term,
+            Meaning::Unreadable(fault) => return Err(Fault::clone(fault)),
+            Meaning::Operator(_) | Meaning::Local(..) => return Err(SortError::Arguments.into()),
+        })
+    }
+
+    /// The one meaning that fits exactly, or else with conversions, or else the theory's. No
+    /// conversion is tried if a meaning could not be read, since that one may fit exactly.
+    fn choose(
+        &self,
+        newest: usize,
+        args: &[Term],
+        wanted: Option<Sort>,
+    ) -> Read<(usize, Bindings)> {
+        let names = &self.context.functions;
+        let find = |wanted: fn(&Meaning) -> bool| {
+            names.overloads(newest).find(|&at| wanted(names.meaning(at)))
+        };
+        let unreadable = find(|meaning| matches!(meaning, Meaning::Unreadable(_)));
+        for converts in [false, unreadable.is_none()] {
+            let fit = |at| Some((at, self.fit(names.meaning(at), args, wanted, converts)?));
+            let mut fitting = names.overloads(newest).filter_map(fit);
+            match (fitting.next(), fitting.next()) {
+                (Some(only), None) => return Ok(only),
+                (Some(_), _) => return Err(Fault::malformed("several of its declarations fit")),
+                _ => {}
+            }
+        }
+        let other = unreadable.or(find(|meaning| matches!(meaning, Meaning::Operator(_))));
+        Ok((other.ok_or(SortError::Arguments)?, Bindings::default()))
+    }
+
+    fn fit(
+        &self,
+        meaning: &Meaning,
+        args: &[Term],
+        wanted: Option<Sort>,
+        converts: bool,
+    ) -> Option<Bindings> {
+        let (terms, mut bindings) = (&*self.terms, Bindings::default());
+        let (parameters, result) =
+            meaning.signature(terms).filter(|it| it.0.len() == args.len())?;
+        let is_convertible = |from: Sort, to: Sort| {
+            converts && to.is_arithmetic() && (from == Sort::INT || self.context.real_logic)
+        };
+        if let Some(wanted) = wanted {
+            (bindings.unify(terms, result, wanted) || is_convertible(result, wanted))
+                .then_some(())?;
+        }
+        // An integer may stand for a real, so it is the last to decide a parameter.
+        for is_integer in [false, true] {
+            for (&parameter, sort) in parameters.iter().zip(args.iter().map(|&arg| terms.sort(arg)))
+            {
+                let fits = (sort == Sort::INT) != is_integer
+                    || bindings.unify(terms, parameter, sort)
+                    || is_convertible(sort, bindings.get(parameter).unwrap_or(parameter));
+                fits.then_some(())?;
+            }
+        }
+        // As in Z3, a constructor needs no `as` if the script has spelt only one sort that fits.
+        let count = terms.datatype(result).map_or(0, |datatype| datatype.parameters as usize);
+        if matches!(meaning, Meaning::Generic(it) if matches!(it.body, Body::Construct(_)))
+            && bindings.0.len() < count
+        {
+            let completed = |&sort: &Sort| {
+                let mut completed = bindings.clone();
+                let is_ground = |it: &Bindings| it.0.iter().all(|it| !is_parameter(terms, it.1));
+                (completed.unify(terms, result, sort) && is_ground(&completed)).then_some(completed)
+            };
+            if let [only] = &Vec::from_iter(self.context.spelt.iter().filter_map(completed))[..] {
+                return Some(only.clone());
+            }
+        }
+        Some(bindings)
+    }
+
+    /// The constructor or selector of `subject`'s datatype among the meanings of a name.
+    pub fn part(&self, newest: usize, subject: Term) -> Read<Body> {
+        let (terms, names) = (&*self.terms, &self.context.functions);
+        let part = |at| {
+            let Meaning::Generic(generic) = names.meaning(at) else { return None };
+            let whole = match generic.body {
+                Body::Construct(_) => generic.result,
+                Body::Field(..) => generic.parameters[0],
+                Body::Declared(_) | Body::Defined(_) => return None,
+            };
+            Bindings::default().unify(terms, whole, terms.sort(subject)).then_some(generic.body)
+        };
+        Ok(names.overloads(newest).find_map(part).ok_or(SortError::Arguments)?)
+    }
+
+    /// The symbol of a family at these sorts, the result last.
+    fn member(&mut self, family: Family, name: Box<[u8]>, sorts: Box<[Sort]>) -> Read<Symbol> {
+        let key = (family, sorts);
+        if let Some(&(symbol, _)) = self.context.members.get(&key) {
+            return Ok(symbol);
+        }
+        if self.is_apart || self.context.mentions_parameter && !matches!(family, Family::Generic(_))
+        {
+            return Err(Fault {
+                unsupported: true,
+                ..Fault::about(&name, "is not supported here")
+            });
+        }
+        let (&result, parameters) = key.1.split_last().expect("there is a result");
+        let symbol =
+            self.terms.declare(Declaration { name, parameters: parameters.into(), result });
+        let depth = if self.context.global_declarations { 0 } else { self.context.depth };
+        self.context.members.insert(key, (symbol, depth));
+        Ok(symbol)
+    }
+
+    /// `root` with its sort parameters replaced, and without hints.
+    fn instance(&mut self, root: Term, bindings: &Bindings) -> Read<Term> {
+        let mut images = FxHashMap::<Term, Term>::default();
+        for term in subterms(self.terms, [root].into_iter()) {
+            let image = |arg: Term| images[&arg.positive()].negated_if(arg.is_negated());
+            let (mut op, args) =
+                (self.terms.op(term), Vec::from_iter(operands(self.terms, term).map(image)));
+            self.expander.spend(args.len().max(2))?;
+            if let Some(sort) = op.sort_mut() {
+                *sort = bindings.instance(self.terms, *sort)?;
+            }
+            if let Op::Apply(symbol) = &mut op
+                && let Ok(at) = self.context.members.binary_search_by_key(symbol, |_, it| it.0)
+            {
+                let (family, sorts) = self.context.members.get_index(at).expect("it was found").0;
+                let sorts = sorts.iter().map(|&sort| bindings.instance(self.terms, sort));
+                let sorts = sorts.collect::<Read<_>>()?;
+                let name =
+                    self.terms.declaration(*symbol).ok_or(SortError::UnknownSymbol)?.name.clone();
+                *symbol = self.member(*family, name, sorts)?;
+            }
+            let is_constant = self.terms.is_constant(term);
+            images.insert(term, if is_constant { term } else { self.terms.make(op, &args)? });
+        }
+        Ok(images[&root.positive()].negated_if(root.is_negated()))
+    }
+
+    /// Z3's `(_ partial-order index)`: for each sort, some relation with the three axioms.
+    pub fn partial_order(&mut self, index: u32, args: &[Term]) -> Read<Term> {
+        let sort = self.terms.sort(*args.first().ok_or(SortError::Arguments)?);
+        let (known, name) = (self.context.members.len(), format!("partial-order-{index}"));
+        let sorts = [sort, sort, Sort::BOOL].into();
+        let order =
+            Op::Apply(self.member(Family::PartialOrder(index), name.as_bytes().into(), sorts)?);
+        if self.context.members.len() > known {
+            let terms = &mut *self.terms;
+            let [x, y, z] = [0, 1, 2].map(|at| terms.make(Op::Variable(sort, at), &[]));
+            let (x, y, z) = (x?, y?, z?);
+            let [xx, xy, yx, yz, xz] =
+                [[x, x], [x, y], [y, x], [y, z], [x, z]].map(|it| terms.make(order, &it));
+            let (xy, same) = (xy?, terms.make(Op::Eq, &[x, y])?);
+            let antisymmetric = !terms.make(Op::And, &[xy, yx?, !same])?;
+            let transitive = !terms.make(Op::And, &[xy, yz?, !xz?])?;
+            for parts in [&[x, xx?][..], &[x, y, antisymmetric], &[x, y, z, transitive]] {
+                let axiom = terms.make(Op::Forall(parts.len() as u32 - 1), parts)?;
+                self.context.add_axiom(Ok(axiom), Role::Implied);
+            }
+        }
+        Ok(self.terms.make(order, args)?)
+    }
+
+    /// cvc5's universe: for each sort of sets, some set that holds all declared ones.
+    pub fn universe(&mut self, sort: Sort) -> Read<Term> {
+        self.unfolder().empty_set(sort)?;
+        let symbol = self.member(Family::Universe, b"set.universe"[..].into(), [sort].into())?;
+        Ok(self.terms.make(Op::Apply(symbol), &[])?)
+    }
+
+    /// Asserts what follows at a query from schemas and universes, unless it is asserted already.
+    /// What cannot be made is left out, which never leads to `sat`: a schema bars it.
+    pub fn complete(&mut self) -> Read<()> {
+        let mut implied = Vec::new();
+        if self.context.sort_parameters > 0 {
+            let _ = self.instantiate_schemas(&mut implied);
+        }
+        let universes = self.context.members.keys().filter(|key| key.0 == Family::Universe);
+        for sort in Vec::from_iter(universes.map(|key| key.1[0])) {
+            let sets = self.context.functions.meanings_mut().filter_map(|meaning| match *meaning {
+                Meaning::Constant(_, set) if self.terms.sort(set) == sort => Some(set),
+                _ => None,
+            });
+            for set in Vec::from_iter(sets) {
+                let universe = self.universe(sort)?;
+                implied.push((self.unfolder().set(Set::Subset, &[set, universe])?, None));
+            }
+        }
+        if !implied.is_empty() {
+            let live = self.context.assertions.iter().filter(|live| live.role == Role::Implied);
+            let mut known =
+                FxHashSet::from_iter(live.filter_map(|it| Some((it.term?, it.name.clone()))));
+            for (formula, name) in implied.into_iter().filter(|it| known.insert(it.clone())) {
+                self.context.assert(Ok(formula), name, Role::Implied);
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives each schema's parameters, in every way, the sorts that the script's formulas use.
+    fn instantiate_schemas(&mut self, found: &mut Vec<(Term, Option<Box<[u8]>>)>) -> Read<()> {
+        let (mut schemas, mut roots) = (Vec::new(), self.context.assumptions.clone());
+        for assertion in &self.context.assertions {
+            match assertion.role {
+                Role::Schema(formula) => schemas.push((formula, assertion.name.clone())),
+                Role::Implied => {}
+                Role::Stated | Role::Recursive { .. } => roots.extend(assertion.term),
+            }
+        }
+        roots.extend(schemas.iter().map(|schema| schema.0));
+        let mut sorts = sorts_in(self.terms, roots.into_iter());
+        sorts.retain(|&sort| Bindings::default().instance(self.terms, sort).is_ok());
+        for (formula, name) in schemas {
+            let mut parameters = sorts_in(self.terms, [formula].into_iter());
+            parameters.retain(|&sort| is_parameter(self.terms, sort));
+            let count = sorts.len().saturating_pow(parameters.len() as u32);
+            for mut code in 0..count.min(MAX_INSTANCES) {
+                let mut bindings = Bindings::default();
+                for &parameter in &parameters {
+                    bindings.0.push((parameter, sorts[code % sorts.len()]));
+                    code /= sorts.len();
+                }
+                found.push((self.instance(formula, &bindings)?, name.clone()));
+            }
+        }
+        Ok(())
+    }
+}
