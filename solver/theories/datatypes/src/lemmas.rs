@@ -30,10 +30,12 @@ pub fn tester(proof: &mut Proof, tester: Term) -> Vec<Lemma> {
     vec![rebuilt, Lemma { clause, id }]
 }
 
-/// That some constructor builds `term`, with a literal for each in turn. It is an equation for the
-/// only constructor or for one without fields, and a tester otherwise.
+/// That some constructor builds `term`, with a literal for each, starting at the one of the
+/// smallest value. It is an equation for the only constructor or for one without fields, and a
+/// tester otherwise.
 pub fn cases(proof: &mut Proof, term: Term) -> Lemma {
-    let constructors = proof.terms.constructors(proof.terms.sort(term)).expect("a datatype");
+    let sort = proof.terms.sort(term);
+    let constructors = proof.terms.constructors(sort).expect("a datatype");
     let is_equation: Vec<bool> =
         constructors.iter().map(|fields| fields.is_empty() || constructors.len() == 1).collect();
     let (mut clause, mut hints) = (Vec::new(), Vec::new());
@@ -48,5 +50,6 @@ pub fn cases(proof: &mut Proof, term: Term) -> Lemma {
     }
     let first = proof.terms.app(Op::Is(0), &[term]);
     hints.push(proof.define(first, clause.len() as u64));
+    clause.rotate_left(proof.terms.first_constructor(sort).expect("a datatype") as usize);
     Lemma { id: proof.rup_later(&clause, &hints), clause }
 }

@@ -122,9 +122,8 @@ impl Datatypes {
         let others = if self.is_quantified { &self.unknowns[..] } else { &[] };
         let needy = inspected.chain(others.iter().filter(is_relevant).copied());
         for term in needy.filter(|term| settled.insert(class(term))).collect::<Vec<Term>>() {
-            let first = proof.terms.first_constructor(proof.terms.sort(term)).expect("a datatype");
             let cases = lemmas::cases(proof, term);
-            requests.splits.push(cases.clause[first as usize]);
+            requests.splits.push(cases.clause[0]);
             requests.lemmas.push(cases);
             self.splits += 1;
         }
