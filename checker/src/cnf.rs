@@ -124,7 +124,7 @@ impl CnfReplay {
                 self.is_over = true;
                 Ok(None)
             }
-            Verdict::Sat(_) => Err(Fault::OnlyScripts),
+            Verdict::Sat(_) | Verdict::Structure(_) => Err(Fault::OnlyScripts),
             Verdict::Assignment(values) => {
                 self.check_assignment(values)?;
                 if !self.assignments.insert(std::mem::take(values)) {

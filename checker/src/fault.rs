@@ -92,6 +92,12 @@ pub enum Fault {
     OutsideCore(usize),
     #[error(transparent)]
     Model(#[from] evaluate::Error),
+    #[error("a definition does not fit its function, or the formulas grow too large with it")]
+    Definition,
+    #[error("the clause in slot {} rests on an assertion, so it says nothing of a model", .0.0)]
+    Assumed(ClauseId),
+    #[error("the model does not make the other literals of the clause in slot {} false", .0.0)]
+    IdleLemma(ClauseId),
     #[error("the model makes formula {0} false")]
     FalseFormula(usize),
     #[error("the assignment has {found} values for {expected} variables")]

@@ -21,6 +21,7 @@ mod numbers;
 mod rule_errors;
 mod rules;
 mod script;
+mod structure;
 
 pub use answer::Answer;
 pub use checker::{Certified, Checker, rule_name};

@@ -2,17 +2,20 @@
 //!
 //! Invariant: every live clause holds in each model of the assertions assumed since the last
 //! `Forget`, and unless `is_stale` is set all of those are live. After a symmetry step that is
-//! said of one model, the leader, and the verdict rests on all the assertions.
+//! said of one model, the leader, and the verdict rests on all the assertions. A clause that
+//! `is_valid` holds in every model of anything.
 
-use crate::Fault;
 use crate::answer::{Answer, Conclusion};
 use crate::clauses::Clauses;
 use crate::evaluate::Evaluator;
 use crate::names::Names;
 use crate::rules::symmetry::{self, NormalForm, Symmetries, SymmetryError};
 use crate::rules::{self, Classes, Propagation, Sums};
+use crate::{Fault, structure};
 use probant_format::smtlib::{self, Command, Error, Lexer, Script};
-use probant_format::{ClauseId, Function, Model, Rule, Sort, Step, Term, Terms, Verdict};
+use probant_format::{
+    ClauseId, Function, Model, Rule, Sort, Step, Structure, Term, Terms, Verdict,
+};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -39,6 +42,8 @@ pub(crate) struct ScriptReplay {
 struct Proved {
     names: Names,
     clauses: Clauses,
+    /// By slot: whether no `assume` or `symmetry` step lies beneath the clause.
+    is_valid: Vec<bool>,
     propagation: Propagation,
     classes: Classes,
     sums: Sums,
@@ -49,6 +54,20 @@ struct Proved {
     /// The positions of the assumed assertions that have names. They belong to every core.
     named: BTreeSet<u32>,
     symmetries: Option<Symmetries>,
+}
+
+impl Proved {
+    fn is_valid(&self, slot: ClauseId) -> bool {
+        self.is_valid.get(slot.0 as usize) == Some(&true)
+    }
+
+    /// `rule` has just filled `slot`, which is at most the first that was never used.
+    fn note_validity(&mut self, slot: ClauseId, rule: &mut Rule) {
+        let mut is_valid = !matches!(rule, Rule::Assume { .. } | Rule::Symmetry { .. });
+        rule.for_each_premise(|premise| is_valid = is_valid && self.is_valid(*premise));
+        self.is_valid.resize(self.is_valid.len().max(slot.0 as usize + 1), false);
+        self.is_valid[slot.0 as usize] = is_valid;
+    }
 }
 
 impl ScriptReplay {
@@ -121,7 +140,10 @@ impl ScriptReplay {
         }
         let (terms, names) = (&mut self.terms, &mut self.proved.names);
         match step {
-            Step::Derive { slot, rule } => self.derive(*slot, rule, allowance)?,
+            Step::Derive { slot, rule } => {
+                self.derive(*slot, rule, allowance)?;
+                self.proved.note_validity(*slot, rule);
+            }
             Step::Delete(slots) => self.proved.clauses.delete(slots)?,
             Step::Term { op, args } => names.add_term(terms, *op, args)?,
             Step::Number { sort, value } => names.add_number(terms, *sort, value)?,
@@ -230,6 +252,10 @@ impl ScriptReplay {
                 self.check_model(model)?;
                 Ok(Some((Answer::Sat, Vec::new())))
             }
+            Verdict::Structure(structure) => {
+                self.check_structure(structure)?;
+                Ok(Some((Answer::Sat, Vec::new())))
+            }
             Verdict::Unsat { clause, core } => {
                 self.check_refutation(*clause, core)?;
                 core.extend(&self.proved.named);
@@ -253,13 +279,34 @@ impl ScriptReplay {
         formula.ok_or(Fault::NoFormula(position as u32))
     }
 
-    fn check_model(&self, model: &mut Model) -> Result<(), Fault> {
-        self.proved.names.resolve_all(|resolve| model.for_each_term(resolve))?;
+    fn resolve_selectors(&self, model: &mut Model) -> Result<(), Fault> {
         for table in &mut model.tables {
             if let Function::Field(sort, ..) = &mut table.function {
                 *sort = self.proved.names.sort(*sort)?;
             }
         }
+        Ok(())
+    }
+
+    fn check_structure(&mut self, structure: &mut Structure) -> Result<(), Fault> {
+        let proved = &self.proved;
+        proved.names.resolve_all(|resolve| structure.for_each_term(resolve))?;
+        self.resolve_selectors(&mut structure.model)?;
+        for (sort, _) in &mut structure.sizes {
+            *sort = proved.names.sort(*sort)?;
+        }
+        let count = self.script.assertions().len() + self.script.assumptions().len();
+        let formulas: Vec<Term> =
+            (0..count).map(|at| self.formula(at)).collect::<Result<_, _>>()?;
+        structure::check(&mut self.terms, structure, &formulas, |slot| {
+            let clause = proved.clauses.get(slot)?;
+            if proved.is_valid(slot) { Ok(clause) } else { Err(Fault::Assumed(slot)) }
+        })
+    }
+
+    fn check_model(&self, model: &mut Model) -> Result<(), Fault> {
+        self.proved.names.resolve_all(|resolve| model.for_each_term(resolve))?;
+        self.resolve_selectors(model)?;
         let mut evaluator = Evaluator::new(&self.terms, model)?;
         for position in 0..self.script.assertions().len() + self.script.assumptions().len() {
             if evaluator.value(&self.terms, self.formula(position)?)? != true.into() {

@@ -4,7 +4,7 @@
 //! index `k − n` of the place outside. So formulas that differ in their variables' names are one
 //! term, and a closed term can be put anywhere without capture.
 
-use crate::{Op, Sort, Term, Terms};
+use crate::{Op, Sort, Symbol, Term, Terms};
 use rustc_hash::FxHashMap;
 
 /// The most variables that may be in scope at one place.
@@ -59,6 +59,70 @@ pub fn shift(terms: &mut Terms, term: Term, more: u32) -> Option<Term> {
     Images::default().shift(terms, term, more)
 }
 
+/// Puts the bodies of closed `Lambda`s in place of functions, all at once: a body is left as it is.
+#[derive(Default)]
+pub struct Unfolding {
+    definitions: FxHashMap<Symbol, Term>,
+    /// By positive term.
+    unfolded: FxHashMap<Term, Term>,
+    bodies: Images,
+    arguments: Images,
+}
+
+impl Unfolding {
+    /// Of two definitions of a symbol the last counts.
+    pub fn new(definitions: &[(Symbol, Term)]) -> Unfolding {
+        Unfolding { definitions: definitions.iter().copied().collect(), ..Unfolding::default() }
+    }
+
+    /// `None` if a definition does not fit its function, or the result is too large. A witness is
+    /// a constant here.
+    pub fn apply(&mut self, terms: &mut Terms, root: Term) -> Option<Term> {
+        let mut pending = vec![root.positive()];
+        while let Some(&term) = pending.last() {
+            let is_new = |term: &Term| self.known(terms, *term).is_none();
+            if !is_new(&term) {
+                pending.pop();
+                continue;
+            }
+            let waiting = pending.len();
+            pending.extend(terms.args(term).iter().map(|arg| arg.positive()).filter(is_new));
+            if pending.len() == waiting {
+                let unfolded = self.rebuild(terms, term)?;
+                self.unfolded.insert(term, unfolded);
+            }
+        }
+        self.known(terms, root)
+    }
+
+    fn known(&self, terms: &Terms, term: Term) -> Option<Term> {
+        let is_leaf = terms.args(term).is_empty() || matches!(terms.op(term), Op::Witness(_));
+        if is_leaf || self.definitions.is_empty() {
+            return Some(term);
+        }
+        Some(self.unfolded.get(&term.positive())?.negated_if(term.is_negated()))
+    }
+
+    fn rebuild(&mut self, terms: &mut Terms, term: Term) -> Option<Term> {
+        let args = terms.args(term).iter().map(|&arg| self.known(terms, arg));
+        let args: Vec<Term> = args.collect::<Option<_>>()?;
+        let lambda = match terms.op(term) {
+            Op::Apply(symbol) if self.definitions.contains_key(&symbol) => {
+                self.definitions[&symbol]
+            }
+            op => return terms.make(op, &args).ok(),
+        };
+        let is_fit = terms.op(lambda) == Op::Lambda(args.len() as u32);
+        let body = *terms.args(lambda).last().filter(|_| is_fit)?;
+        self.bodies.clear();
+        let call = self.bodies.replace_free(terms, body, |terms, _, index, depth| {
+            self.arguments.clear();
+            self.arguments.shift(terms, *args.get(index as usize)?, depth)
+        });
+        call.filter(|&call| terms.sort(call) == terms.sort(term))
+    }
+}
+
 /// What terms have become under one substitution, which may be applied to several.
 #[derive(Default)]
 pub(crate) struct Images {
@@ -80,6 +144,9 @@ impl Images {
     }
 
     pub fn shift(&mut self, terms: &mut Terms, term: Term, more: u32) -> Option<Term> {
+        if more == 0 {
+            return Some(term);
+        }
         self.replace_free(terms, term, |terms, sort, index, depth| {
             terms.make(Op::Variable(sort, index.checked_add(depth)?.checked_add(more)?), &[]).ok()
         })

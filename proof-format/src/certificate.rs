@@ -50,6 +50,7 @@ impl Format {
             Step::Verdict { verdict: Verdict::Sat(model), .. } => {
                 model.tables.iter().all(|table| is_up_to(&table.function, &Function::ModByZero))
             }
+            Step::Verdict { verdict: Verdict::Structure(_), .. } => false,
             _ => true,
         }
     }

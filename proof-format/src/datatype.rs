@@ -6,6 +6,7 @@
 use crate::{Sort, SortError, SortKind, Terms};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use std::num::NonZeroU32;
 
 /// The most sorts that one sort may bring in through its fields.
 const MAX_INSTANCES: usize = 1 << 14;
@@ -38,6 +39,8 @@ struct Layout {
 pub(crate) struct Datatypes {
     declared: Vec<Datatype>,
     layouts: FxHashMap<Sort, Layout>,
+    /// Empty except within [`Terms::with_sizes`].
+    sizes: FxHashMap<Sort, NonZeroU32>,
 }
 
 type Layouts = IndexMap<Sort, Layout, FxBuildHasher>;
@@ -96,9 +99,30 @@ impl Terms {
     }
 
     /// The number of values of a sort, unless that is infinite or 2³² or more. A declared sort
-    /// counts as infinite, which holds in the models of certificates but not in all.
+    /// counts as infinite unless it has been given a size, so no rule may depend on this.
     pub fn cardinality(&self, sort: Sort) -> Option<u32> {
         self.datatypes.layouts.get(&sort)?.cardinality
+    }
+
+    /// Runs `work` while these declared sorts are finite. Of two sizes for a sort the last counts.
+    pub fn with_sizes<T>(
+        &mut self,
+        sizes: &[(Sort, NonZeroU32)],
+        work: impl FnOnce(&Terms) -> T,
+    ) -> T {
+        if sizes.is_empty() {
+            return work(self);
+        }
+        self.datatypes.sizes.extend(sizes.iter().copied());
+        let uncounted =
+            |(&sort, it): (_, &Layout)| (sort, Layout { cardinality: None, ..it.clone() });
+        let mut sized: Layouts = self.datatypes.layouts.iter().map(uncounted).collect();
+        self.settle(&mut sized);
+        let infinite = std::mem::replace(&mut self.datatypes.layouts, sized.into_iter().collect());
+        let result = work(self);
+        self.datatypes.layouts = infinite;
+        self.datatypes.sizes.clear();
+        result
     }
 
     /// Declares datatypes that may refer to each other, or none if one is at fault. They take the
@@ -128,7 +152,7 @@ impl Terms {
                 new.insert(sort, Layout { parts, ..Layout::default() });
             }
         }
-        while (0..new.len()).rev().filter(|&at| self.improve(&mut new, at)).count() > 0 {}
+        self.settle(&mut new);
         for (&sort, layout) in &new {
             layout.shallowest.ok_or(SortError::NoValue)?;
             if self.array_parts(sort).is_some_and(|(index, _)| holds(&new, index, sort)) {
@@ -155,6 +179,10 @@ impl Terms {
         }
     }
 
+    fn settle(&self, new: &mut Layouts) {
+        while (0..new.len()).rev().filter(|&at| self.improve(new, at)).count() > 0 {}
+    }
+
     /// Works out one new layout from those of its parts, and says whether it has changed. From
     /// nothing known this reaches the least fixed point, in which a recursive sort has no count.
     fn improve(&self, new: &mut Layouts, at: usize) -> bool {
@@ -177,7 +205,8 @@ impl Terms {
             SortKind::Datatype { .. } => {
                 layout.parts.iter().try_fold(0u32, |sum, fields| sum.checked_add(product(fields)?))
             }
-            SortKind::Int | SortKind::Real | SortKind::Declared { .. } => None,
+            SortKind::Declared { .. } => self.datatypes.sizes.get(&sort).map(|size| size.get()),
+            SortKind::Int | SortKind::Real => None,
         };
         let (found, layout) = ((depths.min(), cardinality), &mut new[at]);
         let is_changed = found != (layout.shallowest, layout.cardinality);

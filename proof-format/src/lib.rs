@@ -28,5 +28,5 @@ pub use datatype::{Constructor, Datatype};
 pub use number::Number;
 pub use op::{Hint, Op, SortError};
 pub use sort::{Sort, SortKind};
-pub use step::{ClauseId, Factor, Function, Model, Rule, Step, Table, Verdict};
+pub use step::{ClauseId, Factor, Function, Model, Rule, Step, Structure, Table, Verdict};
 pub use term::{Declaration, Symbol, Term, Terms};

@@ -7,6 +7,7 @@
 
 use crate::{Number, Op, Sort, SortKind, Symbol, Term};
 use serde::{Deserialize, Serialize};
+use std::num::NonZeroU32;
 
 /// The slot that holds a proved clause. Slots are used again once deleted, so that a checker needs
 /// room for the live clauses only.
@@ -128,6 +129,22 @@ pub enum Verdict {
     /// `sat` for a DIMACS problem: the values of the variables from 1 on. Each further verdict is
     /// about the problem without the assignments given so far.
     Assignment(Vec<bool>),
+    /// `sat` for formulas with quantifiers.
+    Structure(Box<Structure>),
+}
+
+/// A model with what it takes to show quantified formulas true in it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Structure {
+    pub model: Model,
+    /// The declared sorts that are finite, each with the number of its elements.
+    pub sizes: Vec<(Sort, NonZeroU32)>,
+    /// Functions that are given by a closed `Lambda`. The symbols in its body stand for their
+    /// tables, so no definition depends on another.
+    pub definitions: Vec<(Symbol, Term)>,
+    /// Formulas that are true because the other literals of a clause are false. The clause must
+    /// rest on no assertion. Each lemma may use those before it.
+    pub lemmas: Vec<(Term, ClauseId)>,
 }
 
 /// Values are terms: constants, `Element`s, constructors of values, and `Store`s of values over a
@@ -219,5 +236,14 @@ impl Model {
             table.rows.iter_mut().for_each(&mut visit);
             visit(&mut table.default);
         }
+    }
+}
+
+impl Structure {
+    /// Visits every value, definition and formula.
+    pub fn for_each_term(&mut self, mut visit: impl FnMut(&mut Term)) {
+        self.model.for_each_term(&mut visit);
+        self.definitions.iter_mut().for_each(|(_, lambda)| visit(lambda));
+        self.lemmas.iter_mut().for_each(|(formula, _)| visit(formula));
     }
 }

@@ -10,6 +10,8 @@ pub enum Error {
     TableSorts,
     #[error("the model holds a term that is not a value")]
     NotAValue,
+    #[error("element {0} is beyond the size of its sort")]
+    NoElement(u32),
     #[error("a model gives no meaning to the operator {0:?}")]
     Meaningless(Op),
     #[error("the values are too large to compute")]

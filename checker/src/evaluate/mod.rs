@@ -1,7 +1,7 @@
 //! The meaning of terms, as SMT-LIB's theories define it.
 //!
 //! Values are interned, so two canonical values of one sort are equal exactly when their handles
-//! are. Declared sorts are infinite in every model.
+//! are. A declared sort is infinite unless the table of terms gives it a size.
 
 mod array;
 mod bit_vector;
@@ -17,7 +17,7 @@ pub use handle::Value;
 pub use reduct::reduct;
 
 use operator::Undefined;
-use probant_format::{Function, Model, Op, Sort, Table, Term, Terms};
+use probant_format::{Function, Model, Op, Sort, Table, Term, Terms, binder};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use value::{Datum, MAX_NESTING, Values};
@@ -57,7 +57,8 @@ pub struct Evaluator {
     /// The value of each positive closed term met so far, by index.
     known: Vec<Option<Value>>,
     /// The values of the variables of the body that is being evaluated, and of its open terms.
-    body: (Vec<Value>, FxHashMap<Term, Value>),
+    /// A variable comes with its sort, since a forged body may use it at another.
+    body: (Vec<(Value, Sort)>, FxHashMap<Term, Value>),
     open_terms: usize,
     /// Set while the model's own values are read, which must not depend on the model.
     values_only: bool,
@@ -103,12 +104,38 @@ impl Evaluator {
         }
     }
 
-    /// The canonical value of the body of a closed binder, given those of its variables.
-    fn apply_body(
+    /// Whether the body of a `Forall` holds at all values of its variables, whose sorts are finite.
+    fn holds_everywhere(&mut self, terms: &Terms, quantifier: Term) -> Result<bool, Error> {
+        let meaningless = Error::Meaningless(terms.op(quantifier));
+        let (variables, body) = binder::parts(terms, quantifier).ok_or(meaningless.clone())?;
+        let sorts = Vec::from_iter(variables.iter().map(|&variable| terms.sort(variable)));
+        let sizes = sorts.iter().map(|&sort| terms.cardinality(sort));
+        let sizes: Vec<u32> = sizes.collect::<Option<_>>().ok_or(meaningless)?;
+        let mut ranks = vec![0; sizes.len()];
+        loop {
+            let mut values = Vec::new();
+            for (&sort, &rank) in sorts.iter().zip(&ranks) {
+                values.push((self.values.nth(terms, sort, rank)?, sort));
+            }
+            values.extend(&self.body.0);
+            self.open_terms += values.len();
+            if self.apply_body(terms, body, &values)? == Value::FALSE {
+                return Ok(false);
+            }
+            let Some(digit) = (0..sizes.len()).find(|&at| ranks[at] + 1 < sizes[at]) else {
+                return Ok(true);
+            };
+            ranks[..digit].fill(0);
+            ranks[digit] += 1;
+        }
+    }
+
+    /// The canonical value of the body of a binder, given those of all variables in scope there.
+    pub fn apply_body(
         &mut self,
         terms: &Terms,
         body: Term,
-        variables: &[Value],
+        variables: &[(Value, Sort)],
     ) -> Result<Value, Error> {
         if self.values.nesting >= MAX_NESTING || self.open_terms > MAX_OPEN_TERMS {
             return Err(Error::TooLarge);
@@ -121,7 +148,7 @@ impl Evaluator {
         value
     }
 
-    /// Gives a declared constant a value. Terms that were evaluated before keep theirs.
+    /// Gives a closed term a value. Terms that were evaluated before keep theirs.
     pub fn assign(&mut self, constant: Term, value: Value) {
         self.known.resize(self.known.len().max(constant.index() + 1), None);
         self.known[constant.index()] = Some(value.negated_if(constant.is_negated()));
@@ -201,11 +228,16 @@ impl Evaluator {
         match op {
             Op::And => return Ok(args.iter().all(holds).into()),
             Op::Ite => return Ok(self.argument(args[if holds(&args[0]) { 1 } else { 2 }])),
-            Op::Variable(_, index) => {
-                return self.body.0.get(index as usize).copied().ok_or(Error::Meaningless(op));
+            Op::Variable(sort, index) => {
+                let bound = self.body.0.get(index as usize).filter(|bound| bound.1 == sort);
+                return bound.map(|bound| bound.0).ok_or(Error::Meaningless(op));
             }
             Op::Lambda(count) if terms.is_closed(term) => {
                 return self.values.intern(Datum::Lambda(args[count as usize]));
+            }
+            Op::Forall(_) => return self.holds_everywhere(terms, term.positive()).map(Value::from),
+            Op::Element(sort, rank) if terms.cardinality(sort).is_some_and(|size| size <= rank) => {
+                return Err(Error::NoElement(rank));
             }
             _ if op.is_opaque() => return Err(Error::Meaningless(op)),
             _ => {}
@@ -234,7 +266,7 @@ impl Evaluator {
             (Op::Select, &[array, index]) => match *self.values.datum(array) {
                 // With more variables, the body is not an element yet.
                 Datum::Lambda(body) if terms.sort(body) == terms.sort(term) => {
-                    self.apply_body(terms, body, &[index])
+                    self.apply_body(terms, body, &[(index, terms.sort(terms.args(term)[1]))])
                 }
                 _ => Ok(self.values.select(self.values.array(array)?, index)),
             },
@@ -276,13 +308,15 @@ impl Evaluator {
         let arrays = self.arguments[1..].iter().map(|&array| self.values.array(array));
         let arrays: Vec<_> = arrays.collect::<Result<_, _>>()?;
         let body = terms.args(function)[arrays.len()];
-        let default =
-            self.apply_body(terms, body, &Vec::from_iter(arrays.iter().map(|it| it.default)))?;
+        let sorts = terms.args(function).iter().map(|&variable| terms.sort(variable));
+        let defaults = arrays.iter().map(|it| it.default).zip(sorts.clone());
+        let default = self.apply_body(terms, body, &Vec::from_iter(defaults))?;
         let mut result = self.values.constant_array(default)?;
         let indices = arrays.iter().flat_map(|array| self.values.tries.entries(array).into_keys());
         for index in BTreeSet::from_iter(indices) {
-            let elements = Vec::from_iter(arrays.iter().map(|&it| self.values.select(it, index)));
-            let element = self.apply_body(terms, body, &elements)?;
+            let elements = arrays.iter().map(|&it| self.values.select(it, index));
+            let element =
+                self.apply_body(terms, body, &Vec::from_iter(elements.zip(sorts.clone())))?;
             result = self.values.store(result, index, element)?;
         }
         Ok(result)

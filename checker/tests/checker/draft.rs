@@ -124,7 +124,7 @@ impl Draft {
         Step::Term { op, args }
     }
 
-    fn sort(&mut self, sort: Sort) -> Sort {
+    pub fn sort(&mut self, sort: Sort) -> Sort {
         if !self.sorts.contains(&sort) {
             let mut kind = self.terms.kind(sort).clone();
             kind.parts_mut().into_iter().for_each(|part| *part = self.sort(*part));

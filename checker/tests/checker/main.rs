@@ -13,6 +13,7 @@ mod models;
 mod polynomial;
 mod samples;
 mod steps;
+mod structures;
 mod symmetry;
 mod verdicts;
 mod words;

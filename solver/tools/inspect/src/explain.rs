@@ -7,7 +7,7 @@ use crate::{chains, dot, sums};
 use probant_base::print::Printer;
 use probant_check::command::{Failure, escaped};
 use probant_check::{Checker, rule_name};
-use probant_format::{ClauseId, Function, Model, Step, Term, Verdict};
+use probant_format::{ClauseId, Function, Model, Step, Structure, Term, Verdict};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::path::Path;
@@ -80,7 +80,7 @@ impl Account {
     fn step(&mut self, number: usize, mut step: Step, out: &mut dyn Write) -> Result<(), Failure> {
         // It takes cores and assignments away, and neither holds a term.
         let claimed = match &step {
-            Step::Verdict { verdict: Verdict::Sat(_), .. } => None,
+            Step::Verdict { verdict: Verdict::Sat(_) | Verdict::Structure(_), .. } => None,
             Step::Verdict { verdict, .. } => Some(verdict.clone()),
             _ => None,
         };
@@ -102,7 +102,7 @@ impl Account {
         let line = self.quotes.as_mut().map(|quotes| format!(" (line {})", quotes.next_query()));
         let answer = match verdict {
             Verdict::Unknown => "unknown, not certified",
-            Verdict::Sat(_) | Verdict::Assignment(_) => "sat",
+            Verdict::Sat(_) | Verdict::Structure(_) | Verdict::Assignment(_) => "sat",
             Verdict::Unsat { .. } if line.is_none() && self.query > 1 => "no further model",
             Verdict::Unsat { .. } => "unsat",
         };
@@ -116,6 +116,16 @@ impl Account {
             (Style::Text, Verdict::Sat(model)) => {
                 writeln!(out, "{title}")?;
                 write_section(out, "The model:", &self.model_lines(model))?;
+                writeln!(out)
+            }
+            (Style::Text, Verdict::Structure(structure)) => {
+                writeln!(out, "{title}")?;
+                write_section(out, "The model:", &self.model_lines(&structure.model))?;
+                write_section(
+                    out,
+                    "Sizes, definitions and lemmas:",
+                    &self.structure_lines(structure),
+                )?;
                 writeln!(out)
             }
             (Style::Text, Verdict::Assignment(values)) => {
@@ -215,6 +225,28 @@ impl Account {
             }
             let rest = if arity == 0 { name } else { format!("({name} ...)").into() };
             lines.push(format!("{rest} = {}", notation.term(table.default)));
+        }
+        lines.extend(notation.label_lines());
+        lines
+    }
+
+    fn structure_lines(&mut self, structure: &Structure) -> Vec<String> {
+        let Some(mut notation) = notation(&self.checker, &self.quotes, &mut self.labels) else {
+            return Vec::new();
+        };
+        let mut lines = Vec::new();
+        for &(sort, size) in &structure.sizes {
+            let mut name = Vec::new();
+            notation.printer.sort(&mut name, sort);
+            lines.push(format!("|{}| = {size}", String::from_utf8_lossy(&name)));
+        }
+        for &(symbol, lambda) in &structure.definitions {
+            let declared = notation.printer.terms.declaration(symbol);
+            let name = declared.map_or("?".into(), |it| String::from_utf8_lossy(&it.name));
+            lines.push(format!("{name} = {}", notation.term(lambda)));
+        }
+        for &(formula, _) in &structure.lemmas {
+            lines.push(format!("proved: {}", notation.term(formula)));
         }
         lines.extend(notation.label_lines());
         lines

@@ -5,10 +5,10 @@
 //! original, and include every candidate that the step lists. So it still covers every case.
 
 use crate::problem::{Body, Problem, Tally, steps};
-use crate::uses::{NEVER, Origins, last_uses};
+use crate::uses::{NEVER, Origins, for_each_citation, last_uses};
 use probant_check::command::Failure;
 use probant_format::certificate::Format;
-use probant_format::{ClauseId, Rule, Step, Verdict, certificate};
+use probant_format::{ClauseId, Rule, Step, certificate};
 use std::path::Path;
 
 const FRAME_BYTES: usize = 32 << 10;
@@ -107,15 +107,11 @@ impl<'a> Writer<'a> {
 
     fn note_last_uses(&mut self, node: usize, step: &mut Step) {
         let mut ending = Vec::new();
-        let mut cite = |slot: &mut ClauseId| {
+        let cite = |slot: &mut ClauseId| {
             let origin = self.origins.slots.get(slot.0 as usize);
             ending.extend(origin.filter(|&&origin| self.last_use[origin] == node + 1));
         };
-        match step {
-            Step::Derive { rule, .. } => rule.for_each_premise(cite),
-            Step::Verdict { verdict: Verdict::Unsat { clause, .. }, .. } => cite(clause),
-            _ => {}
-        }
+        for_each_citation(step, cite);
         ending.sort_unstable();
         ending.dedup();
         self.spent.extend(ending.into_iter().map(|origin: usize| ClauseId(self.renamed[origin])));

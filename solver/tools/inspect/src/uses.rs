@@ -30,17 +30,14 @@ impl Origins {
             Step::Derive { rule, .. } => rule.for_each_term(term),
             Step::Term { args, .. } => args.iter_mut().for_each(&mut term),
             Step::Verdict { verdict: Verdict::Sat(model), .. } => model.for_each_term(term),
+            Step::Verdict { verdict: Verdict::Structure(it), .. } => it.for_each_term(term),
             _ => {}
         }
-        let mut clause = |slot: &mut ClauseId| {
+        let clause = |slot: &mut ClauseId| {
             // A hint after the conflict is never looked at, and may name anything.
             *slot = ClauseId(self.slots.get(slot.0 as usize).map_or(0, |&node| visit(node)));
         };
-        match step {
-            Step::Derive { rule, .. } => rule.for_each_premise(clause),
-            Step::Verdict { verdict: Verdict::Unsat { clause: slot, .. }, .. } => clause(slot),
-            _ => {}
-        }
+        for_each_citation(step, clause);
     }
 
     pub fn record(&mut self, node: usize, step: &Step) {
@@ -55,6 +52,18 @@ impl Origins {
             }
             _ => {}
         }
+    }
+}
+
+/// Visits every clause that a step cites.
+pub fn for_each_citation(step: &mut Step, mut visit: impl FnMut(&mut ClauseId)) {
+    match step {
+        Step::Derive { rule, .. } => rule.for_each_premise(visit),
+        Step::Verdict { verdict: Verdict::Unsat { clause, .. }, .. } => visit(clause),
+        Step::Verdict { verdict: Verdict::Structure(structure), .. } => {
+            structure.lemmas.iter_mut().for_each(|(_, slot)| visit(slot));
+        }
+        _ => {}
     }
 }
 

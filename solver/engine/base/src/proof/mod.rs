@@ -16,7 +16,7 @@ pub(crate) use chains::Goal;
 use crate::Stats;
 use crate::naming::Naming;
 use probant_format::{
-    ClauseId, Function, Model, Rule, Step, Term, Terms, Verdict, certificate, definition,
+    ClauseId, Function, Model, Rule, Step, Structure, Term, Terms, Verdict, certificate, definition,
 };
 
 /// Receives the certificate, as bodies of frames that each hold whole steps.
@@ -257,6 +257,7 @@ impl Proof {
         match &mut verdict {
             Verdict::Unknown | Verdict::Assignment(_) => {}
             Verdict::Sat(model) => self.name_model(model),
+            Verdict::Structure(structure) => self.name_structure(structure),
             Verdict::Unsat { clause, .. } => *clause = self.written(*clause),
         }
         certificate::encode(&Step::Verdict { digest, verdict }, &mut self.frame);
@@ -405,6 +406,20 @@ impl Proof {
             if let (Function::Field(sort, ..), Some(naming)) =
                 (&mut table.function, &mut self.naming)
             {
+                *sort = naming.sort(&self.terms, *sort, &mut self.frame);
+            }
+        }
+    }
+
+    fn name_structure(&mut self, structure: &mut Structure) {
+        for (formula, id) in &mut structure.lemmas {
+            *id = self.written(*id);
+            self.name(formula);
+        }
+        self.name_model(&mut structure.model);
+        structure.definitions.iter_mut().for_each(|(_, lambda)| self.name(lambda));
+        if let Some(naming) = &mut self.naming {
+            for (sort, _) in &mut structure.sizes {
                 *sort = naming.sort(&self.terms, *sort, &mut self.frame);
             }
         }
