@@ -11,7 +11,7 @@ use probant_simplify::{Fact, Simplifier};
 /// The ticks of the search's first turn. Each later one is half as long again.
 const FIRST_TURN: u64 = 600_000;
 /// Once the search has given up, binary gets this many.
-pub(crate) const LAST_TURN: u64 = 100_000_000;
+const LAST_TURN: u64 = 50_000_000;
 const MOST_DIGITS: u32 = 24;
 
 /// Answers a query over words: with a model, with `None` for `unsat`, or not at all.
@@ -32,6 +32,11 @@ impl Digits {
 
     pub fn is_hopeful(&self) -> bool {
         self.digits.is_some()
+    }
+
+    /// The ticks that binary gets after the search's turn. Few models need many digits.
+    pub fn own_turn(&self, is_last: bool) -> u64 {
+        if is_last { LAST_TURN } else { self.turn / u64::from(self.digits.unwrap_or(1)) }
     }
 
     /// Tries ever more digits until `stop` is due.

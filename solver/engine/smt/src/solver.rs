@@ -1,6 +1,6 @@
 //! Answers one query after another, keeping what it has learnt for as long as that stays valid.
 
-use crate::digits::{self, Digits};
+use crate::digits::Digits;
 use crate::encode::{Encoder, Trigger};
 use crate::guided::{Guide, Parts, Strategy};
 use crate::method::Classic;
@@ -223,7 +223,7 @@ impl Solver {
                 return outcome;
             }
             let is_last = !turn.is_due();
-            let turn = stop.within_work(if is_last { digits::LAST_TURN } else { digits.turn });
+            let turn = stop.within_work(digits.own_turn(is_last));
             if let Some(model) = digits.take_turn(&mut proof.terms, &solve_words, &turn) {
                 return Ok(Outcome::Found(model));
             }

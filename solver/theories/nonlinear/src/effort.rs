@@ -55,7 +55,7 @@ pub struct Ration {
 
 impl Ration {
     /// Failures may take one part of the work for so many parts spent on other things.
-    const SHARE: u64 = 2;
+    const SHARE: u64 = 4;
 
     /// The first attempt gets `first` ticks, and a few such are free.
     pub fn new(first: u64) -> Ration {

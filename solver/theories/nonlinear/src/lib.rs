@@ -11,6 +11,7 @@ mod conversions;
 mod effort;
 mod intervals;
 mod order;
+mod pace;
 mod planes;
 mod products;
 mod scene;

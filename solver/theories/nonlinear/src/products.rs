@@ -91,17 +91,25 @@ impl Products {
         Product { term, unknown, factors, inputs, views, is_whole, monomial, tie: None }
     }
 
-    /// Reads each monomial also as any of its unknowns times the rest, where that has a term.
+    /// Reads each monomial also as an unknown or its root times the rest, where those have terms.
     fn add_views(&mut self, terms: &Terms) {
         for product in &mut self.list {
             let Some(monomial) = product.monomial.as_ref().filter(|it| it.degree() > 2) else {
                 continue;
             };
-            for (unknown, _) in monomial.powers() {
-                let rest = monomial.over(&Monomial::of([unknown]));
-                let rest = rest.and_then(|rest| self.monomials.find(&rest));
-                let Some(rest) = rest.filter(|rest| self.known.contains(rest)) else { continue };
-                let found = view(&mut self.sums, terms, product.term, &[unknown, rest].map(alone));
+            let unknowns = monomial.powers().map(|(unknown, _)| Monomial::of([unknown]));
+            for part in unknowns.chain([monomial.root()]) {
+                let is_known =
+                    |term: &Term| terms.op(*term) != Op::Mul || self.known.contains(term);
+                let term = |factor: &Monomial| self.monomials.find(factor).filter(is_known);
+                let rest = monomial.over(&part).and_then(|rest| term(&rest));
+                let Some(factors) = term(&part).zip(rest) else { continue };
+                let found = view(
+                    &mut self.sums,
+                    terms,
+                    product.term,
+                    &<[Term; 2]>::from(factors).map(alone),
+                );
                 let is_new = |new: &View| product.views.iter().all(|it| it.factors != new.factors);
                 let found = found.filter(is_new);
                 product.views.extend(found);

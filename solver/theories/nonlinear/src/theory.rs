@@ -4,8 +4,8 @@
 //! a model in which a relevant product is wrong.
 
 use crate::claim::{Lemmas, Record};
-use crate::effort::Ration;
 use crate::intervals::Intervals;
+use crate::pace::{EXHAUSTED, IRRATIONAL, Pace};
 use crate::planes::Plane;
 use crate::products::{Monomials, Product, Products};
 use crate::scene::Scene;
@@ -14,49 +14,13 @@ use crate::{algebra, order};
 use probant_base::{Candidate, LemmaTheory, Options, Proof, Requests, Stats, is_application};
 use probant_format::{Op, Term, Terms};
 
-/// The first budgets, in ticks, of the search for a point and of algebra.
-const FIRST_SEARCH: u64 = 20_000;
-const FIRST_ALGEBRA: u64 = 60_000;
-/// The budget of each when nothing else is left to try.
+/// The ticks that the search for a point and algebra each get when nothing else is left to try.
 const LAST_RESORT: u64 = 30_000_000;
-/// A query without quantifiers gets so many checks that find a wrong product.
-const MOST_ROUNDS: u64 = 20_000;
-/// With quantifiers, instances get their turn after so many such checks, and a query gets that many.
-const ROUNDS_PER_TURN: u64 = 24;
-const MOST_QUANTIFIED_ROUNDS: u64 = 240;
+/// Cheap lemmas may go on for long, so algebra gets a turn in one check of so many.
+const ALGEBRA_PERIOD: u64 = 4;
 /// In one check, so many wrong products are compared with others, each with at most that many.
 const MOST_COMPARED: usize = 32;
 const MOST_PARTNERS: usize = 256;
-
-const EXHAUSTED: &str = "nonlinear arithmetic: neither a model nor a refutation was found";
-const IRRATIONAL: &str = "nonlinear arithmetic: the only models may be irrational";
-
-/// What one query has spent.
-struct Effort {
-    is_quantified: bool,
-    rounds: u64,
-    search: Ration,
-    algebra: Ration,
-    /// How many points arithmetic was sent to since the last lemma.
-    points: u64,
-    /// Set once the query is given up.
-    failure: Option<&'static str>,
-}
-
-impl Effort {
-    fn new(is_quantified: bool) -> Effort {
-        let (search, algebra) = (Ration::new(FIRST_SEARCH), Ration::new(FIRST_ALGEBRA));
-        Effort { is_quantified, rounds: 0, search, algebra, points: 0, failure: None }
-    }
-
-    /// Counts a check that has found a wrong product, or says why it is not worth going on.
-    fn next_round(&mut self) -> Result<(), &'static str> {
-        self.rounds += 1;
-        let most = if self.is_quantified { MOST_QUANTIFIED_ROUNDS } else { MOST_ROUNDS };
-        let pauses = self.is_quantified && self.rounds.is_multiple_of(ROUNDS_PER_TURN);
-        self.failure.or((pauses || self.rounds > most).then_some(EXHAUSTED)).map_or(Ok(()), Err)
-    }
-}
 
 #[derive(Default)]
 struct Counts {
@@ -71,7 +35,7 @@ pub struct Nonlinear {
     products: Products,
     record: Record,
     is_on: bool,
-    effort: Effort,
+    pace: Pace,
     random: fastrand::Rng,
     counts: Counts,
 }
@@ -79,21 +43,21 @@ pub struct Nonlinear {
 impl Default for Nonlinear {
     fn default() -> Nonlinear {
         let (claimed, products, record, counts) = Default::default();
-        let (effort, random) = (Effort::new(false), fastrand::Rng::with_seed(0));
-        Nonlinear { claimed, products, record, is_on: true, effort, random, counts }
+        let (pace, random) = (Pace::new(false), fastrand::Rng::with_seed(0));
+        Nonlinear { claimed, products, record, is_on: true, pace, random, counts }
     }
 }
 
 impl Nonlinear {
     /// Whether a search for small models of the whole query could help.
     pub fn wants_models(&self) -> bool {
-        self.is_on && !self.claimed.is_empty() && !self.effort.is_quantified
+        self.is_on && !self.claimed.is_empty() && !self.pace.is_quantified
     }
 }
 
 impl LemmaTheory for Nonlinear {
     fn begin_query(&mut self, options: &Options, is_quantified: bool) {
-        (self.is_on, self.effort) = (options.nonlinear, Effort::new(is_quantified));
+        (self.is_on, self.pace) = (options.nonlinear, Pace::new(is_quantified));
         self.random.seed(options.seed);
     }
 
@@ -129,7 +93,7 @@ impl LemmaTheory for Nonlinear {
         if relevant.iter().all(|&term| is_right(&proof.terms, candidate, term)) {
             return Ok(());
         }
-        self.effort.next_round()?;
+        self.pace.next_round(&relevant, |term| candidate.is_relevant(term))?;
         self.counts.rounds += 1;
         let lemmas = &mut Lemmas { proof, candidate, requests, record: &mut self.record };
         self.products.add(&relevant, lemmas);
@@ -140,7 +104,7 @@ impl LemmaTheory for Nonlinear {
         let Products { sums, list, monomials, .. } = &mut self.products;
         // The formula may have come to use the atom of a lemma. Instances often do, and otherwise
         // it shows when a point is not kept.
-        let takes_all = self.effort.is_quantified || self.effort.points > 1;
+        let takes_all = self.pace.is_quantified || self.pace.points > 1;
         let is_stated =
             |literal: &Term| takes_all || !lemmas.record.own_atoms.contains(&literal.positive());
         let stated = candidate.bounds().into_iter().filter(is_stated);
@@ -150,8 +114,8 @@ impl LemmaTheory for Nonlinear {
             list.iter().filter(|it| candidate.is_relevant(it.term)).collect();
         let scene = Scene::new(sums, &relevant, limits, candidate);
         let intervals = Intervals::of(&scene, candidate.stop());
-        let (effort, counts, random) = (&mut self.effort, &mut self.counts, &mut self.random);
-        let mut round = Round { scene, intervals, monomials, lemmas, effort, counts, random };
+        let (pace, counts, random) = (&mut self.pace, &mut self.counts, &mut self.random);
+        let mut round = Round { scene, intervals, monomials, lemmas, pace, counts, random };
         round.run().map_err(String::from)
     }
 
@@ -178,7 +142,7 @@ struct Round<'a, 'b> {
     intervals: Intervals,
     monomials: &'a mut Monomials,
     lemmas: &'a mut Lemmas<'b>,
-    effort: &'a mut Effort,
+    pace: &'a mut Pace,
     counts: &'a mut Counts,
     random: &'a mut fastrand::Rng,
 }
@@ -189,34 +153,34 @@ impl Round<'_, '_> {
         if self.look_for_point() {
             return Ok(());
         }
-        self.effort.points = 0;
-        if self.cheap_lemmas() && !self.effort.rounds.is_multiple_of(4)
+        self.pace.points = 0;
+        if self.cheap_lemmas() && !self.pace.rounds.is_multiple_of(ALGEBRA_PERIOD)
             || self.algebra()
             || self.lemmas.count() > 0
             || self.dear_lemmas()
         {
             return Ok(());
         }
-        if self.effort.is_quantified {
+        if self.pace.is_quantified {
             return Err(EXHAUSTED);
         }
-        self.effort.search.insist(LAST_RESORT);
-        self.effort.algebra.insist(LAST_RESORT);
+        self.pace.search.insist(LAST_RESORT);
+        self.pace.algebra.insist(LAST_RESORT);
         if self.look_for_point() || self.algebra() {
             return Ok(());
         }
         let is_real = self.scene.unknowns.iter().any(|&it| !self.scene.sums[it].is_integer);
-        Err(self.effort.failure.insert(if is_real { IRRATIONAL } else { EXHAUSTED }))
+        Err(self.pace.failure.insert(if is_real { IRRATIONAL } else { EXHAUSTED }))
     }
 
-    /// With quantifiers a point would seldom be a model, and going there undoes the instances.
+    /// After three points in a row that were not kept, lemmas get their turn.
     fn look_for_point(&mut self) -> bool {
-        if self.effort.is_quantified || self.effort.points > 2 || self.scene.products.is_empty() {
+        if self.pace.points > 2 || self.scene.products.is_empty() {
             return false;
         }
         let (stop, terms) = (self.lemmas.candidate.stop(), &mut self.lemmas.proof.terms);
         let point: Option<Point> = search::patch(&self.scene).or_else(|| {
-            self.effort.search.attempt(stop, |budget| {
+            self.pace.search.attempt(stop, |budget| {
                 search::find(
                     &self.scene,
                     &self.intervals,
@@ -231,7 +195,7 @@ impl Round<'_, '_> {
         let constants =
             point.into_iter().map(|(it, value)| (it, value.to_term(terms, terms.sort(it))));
         self.lemmas.requests.point.extend(constants);
-        self.effort.points += 1;
+        self.pace.points += 1;
         self.counts.points += 1;
         true
     }
@@ -251,7 +215,7 @@ impl Round<'_, '_> {
     }
 
     fn algebra(&mut self) -> bool {
-        let found = self.effort.algebra.attempt(self.lemmas.candidate.stop(), |budget| {
+        let found = self.pace.algebra.attempt(self.lemmas.candidate.stop(), |budget| {
             algebra::refute(&self.scene, &self.intervals, self.monomials, self.lemmas, budget)
         });
         self.counts.refutations += u64::from(found.is_some());

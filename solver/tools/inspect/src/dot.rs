@@ -34,7 +34,7 @@ pub fn name(node: &Node) -> String {
 pub fn colour(node: &Node) -> &'static str {
     match node.reason {
         Reason::Given(_) => "lightblue",
-        Reason::Sum { .. } | Reason::Chain { .. } => "lightyellow",
+        Reason::Sum { .. } | Reason::Products { .. } | Reason::Chain { .. } => "lightyellow",
         Reason::Other => "white",
     }
 }

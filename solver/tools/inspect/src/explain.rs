@@ -3,7 +3,7 @@
 use crate::notation::{Labels, Notation};
 use crate::problem::{Body, Problem, Tally, steps};
 use crate::replay::{Graph, Node, Quotes, Reason};
-use crate::{chains, dot, sums};
+use crate::{chains, dot, products, sums};
 use probant_base::print::Printer;
 use probant_check::command::{Failure, escaped};
 use probant_check::{Checker, rule_name};
@@ -176,6 +176,10 @@ impl Account {
                 Reason::Sum { hypotheses, multipliers } => {
                     ("Farkas sum", sums::lines(&mut notation, hypotheses, multipliers))
                 }
+                Reason::Products { hypotheses, unknowns, summands } => (
+                    "Polynomial sum",
+                    products::lines(&mut notation, hypotheses, unknowns, summands),
+                ),
                 Reason::Chain { hypotheses, pairs } => {
                     ("Congruence", chains::lines(&mut notation, hypotheses, pairs))
                 }

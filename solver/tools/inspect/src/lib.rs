@@ -12,6 +12,7 @@ mod explain;
 mod listing;
 mod notation;
 mod problem;
+mod products;
 mod replay;
 mod sums;
 mod trim;

@@ -5,7 +5,7 @@ use crate::problem::Problem;
 use probant_check::{Checker, rule_name};
 use probant_format::certificate::Format;
 use probant_format::smtlib::{Command, Lexer, Script};
-use probant_format::{ClauseId, Number, Rule, Term, Terms};
+use probant_format::{ClauseId, Factor, Number, Rule, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -18,6 +18,11 @@ pub enum Reason {
     Sum {
         hypotheses: Vec<Term>,
         multipliers: Vec<Number>,
+    },
+    Products {
+        hypotheses: Vec<Term>,
+        unknowns: Vec<Term>,
+        summands: Vec<Vec<Factor>>,
     },
     Chain {
         hypotheses: Vec<Term>,
@@ -73,6 +78,9 @@ impl Graph {
             Rule::Assume { position } if checker.is_for_script() => Reason::Given(position),
             Rule::Farkas { clause, multipliers, .. } => {
                 Reason::Sum { hypotheses: hypotheses(&clause), multipliers }
+            }
+            Rule::Polynomial { clause, unknowns, summands, .. } => {
+                Reason::Products { hypotheses: hypotheses(&clause), unknowns, summands }
             }
             Rule::Congruence { clause, pairs, .. } => {
                 Reason::Chain { hypotheses: hypotheses(&clause), pairs }

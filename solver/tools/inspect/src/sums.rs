@@ -80,25 +80,32 @@ pub fn lines(notation: &mut Notation<'_>, hypotheses: &[Term], factors: &[Number
     lines
 }
 
-fn infix(notation: &mut Notation<'_>, form: &LinearForm, relation: Relation) -> String {
-    let mut left = String::new();
-    for (unknown, coefficient) in &form.monomials {
-        left += match (left.is_empty(), coefficient.is_negative()) {
+/// `2·x - y + 3`, from names and coefficients. A constant has the empty name.
+pub fn signed_sum<'a>(parts: impl Iterator<Item = (String, &'a Rational)>) -> String {
+    let mut text = String::new();
+    for (name, coefficient) in parts {
+        text += match (text.is_empty(), coefficient.is_negative()) {
             (true, false) => "",
             (true, true) => "-",
             (false, false) => " + ",
             (false, true) => " - ",
         };
-        if !coefficient.abs().is_one() {
-            left += &format!("{}·", coefficient.abs());
-        }
-        left += &notation.term(*unknown);
+        text += &match coefficient.abs() {
+            size if name.is_empty() => size.to_string(),
+            size if size.is_one() => name,
+            size => format!("{size}·{name}"),
+        };
     }
+    if text.is_empty() { "0".into() } else { text }
+}
+
+fn infix(notation: &mut Notation<'_>, form: &LinearForm, relation: Relation) -> String {
+    let left = signed_sum(form.monomials.iter().map(|(it, value)| (notation.term(*it), value)));
     let sign = match relation {
         Relation::AtMost => "≤",
         Relation::Below => "<",
         Relation::Equal => "=",
         Relation::Unequal => "≠",
     };
-    format!("{} {sign} {}", if left.is_empty() { "0" } else { &left }, -&form.constant)
+    format!("{left} {sign} {}", -&form.constant)
 }

@@ -85,9 +85,9 @@ impl Encoder {
     }
 
     /// Moves arithmetic to `point`, from the root if a decision is in the way. Its atoms are then
-    /// decided as the point has them.
+    /// decided as the point has them. A guided search would lose its instances, so it stays put.
     fn move_to(&mut self, terms: &Terms, point: &[(Term, Term)]) -> bool {
-        if !point.is_empty() && !self.theories.arith.move_to(terms, point) {
+        if !point.is_empty() && !self.theories.arith.move_to(terms, point) && !self.is_guided() {
             self.backtrack_to_root();
             self.theories.arith.move_to(terms, point);
         }

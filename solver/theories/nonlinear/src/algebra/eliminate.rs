@@ -202,7 +202,7 @@ impl<'a> System<'a> {
         (made <= bounds.len() + MOST_GROWTH).then_some(((doubts, made), bounds))
     }
 
-    fn equations(&self) -> Vec<FactId> {
+    pub fn equations(&self) -> Vec<FactId> {
         self.active
             .iter()
             .copied()
@@ -243,7 +243,7 @@ impl<'a> System<'a> {
         Some(())
     }
 
-    /// The sum as a fact, divided by what all its monomials have in common.
+    /// The sum as a fact, divided by what its monomials have in common if that costs no new case.
     fn derive(&mut self, summands: Vec<Summand>, budget: &mut Budget<'_>) -> Option<FactId> {
         let (mut sum, mut relation) = (Polynomial::default(), Relation::Zero);
         for summand in &summands {
@@ -252,8 +252,7 @@ impl<'a> System<'a> {
         }
         let (first, _) = sum.parts().first().cloned().unwrap_or_default();
         let common = sum.parts().iter().fold(first, |common, (next, _)| common.gcd(next));
-        let divides =
-            |it: &&Term| sum.size() > 1 && !self.signs.value(&Polynomial::unknown(**it)).is_zero();
+        let divides = |it: &&Term| sum.size() > 1 && self.signs.is_settled(**it);
         let common = Monomial::of(common.unknowns().iter().filter(divides).copied());
         let content = sum.parts().iter().fold(Rational::ZERO, |all, (_, next)| all.gcd(next));
         let content = if content.is_zero() { Rational::ONE } else { content };

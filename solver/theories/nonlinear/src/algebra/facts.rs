@@ -7,7 +7,7 @@ use crate::claim::{Lemmas, Relation, number, step};
 use crate::effort::Budget;
 use crate::products::Monomials;
 use probant_base::{Build, Lemma};
-use probant_format::{ClauseId, Factor, Rule, Term};
+use probant_format::{ClauseId, Factor, Number, Rule, Term};
 use probant_number::{LinearForm, MOST_DEGREE, Polynomial, Rational};
 use rustc_hash::FxHashMap;
 
@@ -38,6 +38,8 @@ pub enum Origin {
         summands: Vec<Summand>,
         divisors: Summand,
     },
+    /// A positive integer is at least 1.
+    Rounded(FactId),
 }
 
 pub struct Fact {
@@ -94,11 +96,13 @@ impl Facts {
         let mut needed = vec![false; self.0.len()];
         premises(summands).for_each(|id| needed[id.0 as usize] = true);
         for position in (0..self.0.len()).rev() {
-            if let (true, Origin::Derived { summands, divisors }) =
-                (needed[position], &self.0[position].origin)
-            {
-                premises(summands.iter().chain([divisors]))
-                    .for_each(|id| needed[id.0 as usize] = true);
+            match &self.0[position].origin {
+                Origin::Derived { summands, divisors } if needed[position] => {
+                    let all = premises(summands.iter().chain([divisors]));
+                    all.for_each(|id| needed[id.0 as usize] = true);
+                }
+                Origin::Rounded(id) if needed[position] => needed[id.0 as usize] = true,
+                _ => {}
             }
         }
         let mut writer = Writer { monomials, lemmas, literals: FxHashMap::default() };
@@ -114,6 +118,15 @@ impl Facts {
                 Origin::Given(_) => clause.push(!literal),
                 Origin::Derived { summands, divisors } => {
                     hints.extend(writer.derive(literal, fact.relation, summands, divisors));
+                }
+                Origin::Rounded(from) => {
+                    let (clause, units) = (vec![!writer.literals[from], literal], Vec::new());
+                    let multipliers = vec![Number::Integer(1); 2];
+                    hints.push(writer.lemmas.proof.later(Rule::Farkas {
+                        clause,
+                        units,
+                        multipliers,
+                    }));
                 }
             }
             writer.literals.insert(id, literal);

@@ -3,8 +3,10 @@
 //! All that is derived stays here. The search gets one clause, over the bounds that were needed
 //! and the signs that were assumed, so a failed attempt leaves nothing behind.
 
+mod divisors;
 mod eliminate;
 mod facts;
+mod modular;
 mod multiples;
 mod program;
 mod signs;
@@ -15,10 +17,11 @@ use crate::effort::Budget;
 use crate::intervals::Intervals;
 use crate::products::Monomials;
 use crate::scene::Scene;
+use divisors::Divisors;
 use eliminate::System;
-use facts::{MOST_MONOMIALS, Origin, Piece, Summand};
+use facts::{FactId, MOST_MONOMIALS, Origin, Piece, Summand};
 use multiples::Reach;
-use probant_number::{LinearForm, Monomial, Rational};
+use probant_number::{LinearForm, Monomial, Polynomial, Rational};
 use signs::Signs;
 
 /// Only so many rows, the nearest to a wrong product, take part.
@@ -39,12 +42,14 @@ pub fn refute(
         budget.spend(8 * polynomial.size(), 0)?;
         given.extend((polynomial.size() <= MOST_MONOMIALS).then_some((polynomial, relation, form)));
     }
+    let divisors = Divisors::of(scene, monomials, &lemmas.proof.terms);
     let mut system = System::new(Signs::new(scene, intervals, monomials));
     for (polynomial, relation, form) in given {
         let id = system.facts.push(polynomial, relation, Origin::Given(Some(form)));
         system.activate(id);
     }
-    let summands = contradiction(&mut system, budget)?;
+    let modular = budget.share(2, |it| divisors.refute(&mut system, &mut lemmas.proof.terms, it));
+    let summands = modular.or_else(|| contradiction(&mut system, budget))?;
     let (facts, before) = (system.facts, lemmas.count());
     facts.refute(&summands, monomials, lemmas);
     (lemmas.count() > before).then_some(())
@@ -86,29 +91,28 @@ fn contradiction(system: &mut System<'_>, budget: &mut Budget<'_>) -> Option<Vec
             return Some(vec![vec![Piece::Number(sign), Piece::Fact(absurd)]]);
         }
         if steps > 0 || tried.is_empty() {
-            tried.push(system.active.clone());
-            let found = sum_of_products(system, tried.len() - 1, &tried, 0, budget);
+            let active = system.active.clone();
+            let found = sum_of_products(system, &active, 0, budget);
+            tried.push(active);
             if found.is_some() {
                 return found;
             }
         }
     }
-    let levels =
-        (1..=MOST_EXTRA_DEGREE).flat_map(|extra| (0..tried.len()).rev().map(move |at| (at, extra)));
-    levels.into_iter().find_map(|(at, extra)| sum_of_products(system, at, &tried, extra, budget))
+    (1..=MOST_EXTRA_DEGREE).find_map(|extra| {
+        tried.iter().rev().find_map(|active| sum_of_products(system, active, extra, budget))
+    })
 }
 
+/// With the signs that are sure, and then with those of the candidate.
 fn sum_of_products(
-    system: &mut System<'_>,
-    position: usize,
-    sets: &[Vec<facts::FactId>],
+    System { facts, signs, .. }: &mut System<'_>,
+    active: &[FactId],
     extra_degree: usize,
     budget: &mut Budget<'_>,
 ) -> Option<Vec<Summand>> {
-    let (System { facts, signs, .. }, active) = (system, &sets[position]);
-    let unknowns = active.iter().flat_map(|&id| facts[id].polynomial.unknowns());
-    let is_sure =
-        unknowns.into_iter().all(|it| signs.is_sure(&probant_number::Polynomial::unknown(it)));
+    let mut unknowns = active.iter().flat_map(|&id| facts[id].polynomial.unknowns());
+    let is_sure = unknowns.all(|unknown| signs.is_sure(&Polynomial::unknown(unknown)));
     [false, true].into_iter().take(if is_sure { 1 } else { 2 }).find_map(|may_guess| {
         budget.spend(1, 0)?;
         let reach = Reach { may_guess, extra_degree };

@@ -70,6 +70,14 @@ impl<'a> Signs<'a> {
         parts.is_some_and(|all| all.iter().all(|it| it.0 == all[0].0) && all.iter().any(|it| it.1))
     }
 
+    /// Whether `unknown` is surely not 0, or has been assumed not to be.
+    pub fn is_settled(&self, unknown: Term) -> bool {
+        let Some(Known { value, sure }) = self.unknowns.get(&unknown) else { return false };
+        let signed = Polynomial::unknown(unknown).scaled(&value.signum().into());
+        sure.is_some_and(|(_, is_apart)| is_apart)
+            || self.assumed.contains_key(&(signed, Relation::Above))
+    }
+
     /// Positive factors whose product is `polynomial` times its sign, and that sign, unless it is 0.
     pub fn magnitude(
         &mut self,

@@ -2,6 +2,9 @@
 
 use probant_number::{Monomial, Polynomial, Rational};
 
+/// A monomial of at most this degree is split in every way.
+const MOST_MIXED: usize = 4;
+
 /// Linear polynomials whose squares, added to `quadratic` with positive weights, cancel its
 /// negative squares. If it is negative semidefinite, at most a linear part is left.
 pub fn cancelling(quadratic: &Polynomial) -> Vec<Polynomial> {
@@ -22,14 +25,21 @@ pub fn cancelling(quadratic: &Polynomial) -> Vec<Polynomial> {
     }
 }
 
-/// The sum and the difference of two monomials whose product is `mixed`, where both squares occur.
+/// The sums and differences of two monomials whose product is `mixed`, where both squares occur.
 pub fn around(mixed: &Monomial, occurs: impl Fn(&Monomial) -> bool) -> Vec<Polynomial> {
-    let unknowns = mixed.unknowns();
-    let halves = unknowns.split_at(unknowns.len() / 2);
-    let [a, b] = [halves.0, halves.1].map(|half| Monomial::of(half.iter().copied()));
-    if a == b || a.degree() == 0 || !occurs(&a.times(&a)) || !occurs(&b.times(&b)) {
-        return Vec::new();
+    let mut roots = Vec::new();
+    let splits = if mixed.degree() <= MOST_MIXED { 1usize << mixed.degree() } else { 0 };
+    for split in 1..splits {
+        let [a, b] = [0, 1].map(|side| {
+            let own = (0..).zip(mixed.unknowns()).filter(|(at, _)| split >> at & 1 == side);
+            Monomial::of(own.map(|(_, &unknown)| unknown))
+        });
+        if a.degree() > 0 && a < b && occurs(&a.times(&a)) && occurs(&b.times(&b)) {
+            let (a, b) = (Polynomial::from(a), Polynomial::from(b));
+            if !roots.contains(&a.plus(&b)) {
+                roots.extend([a.plus(&b), a.minus(&b)]);
+            }
+        }
     }
-    let (a, b) = (Polynomial::from(a), Polynomial::from(b));
-    vec![a.plus(&b), a.minus(&b)]
+    roots
 }
