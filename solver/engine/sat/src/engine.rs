@@ -15,7 +15,7 @@ const TICKS_PER_POLL: u64 = 16 * STEPS_PER_POLL as u64;
 pub enum Status {
     /// Every variable that is not eliminated has a value, and the theory has seen no conflict.
     Sat,
-    /// The theory had requests at a restart.
+    /// The theory had requests at a restart, or [`Engine::solve_until`] has reached its count.
     Paused,
     Stopped,
     /// `id` proves the clause of the negations of `failed`, which are assumptions. It stays valid,
@@ -28,6 +28,20 @@ pub enum Status {
 
 type Observer = Box<dyn FnMut(&Stats) + Send>;
 
+/// Takes over each [`Engine::solve`], to run it in stretches and under further assumptions as one
+/// of several searches of a problem.
+pub trait Partner: Send {
+    fn solve(
+        &mut self,
+        engine: &mut Engine,
+        context: &mut Context<'_>,
+        assumptions: &[Lit],
+        stop: &Stop,
+    ) -> Status;
+
+    fn report(&self, _stats: &mut Stats) {}
+}
+
 /// An incremental CDCL solver that logs its reasoning to a [`Proof`].
 ///
 /// Variables and clauses may be added between any two calls of [`Engine::solve`], which goes on
@@ -38,6 +52,7 @@ pub struct Engine {
     pub(crate) searcher: Searcher,
     pub(crate) incoming: Incoming,
     observer: Option<Observer>,
+    partner: Option<Box<dyn Partner>>,
     pub(crate) inprocessor: Inprocessor,
 }
 
@@ -49,6 +64,7 @@ impl Engine {
             searcher,
             incoming,
             observer: None,
+            partner: None,
             inprocessor: Inprocessor::new(options.seed),
         }
     }
@@ -56,6 +72,10 @@ impl Engine {
     /// Shows `observer` the statistics every thousand or more conflicts.
     pub fn on_progress(&mut self, observer: Observer) {
         self.observer = Some(observer);
+    }
+
+    pub fn set_partner(&mut self, partner: Box<dyn Partner>) {
+        self.partner = Some(partner);
     }
 
     /// A variable that stands for `term` in the proof.
@@ -151,17 +171,33 @@ impl Engine {
         stop: &Stop,
     ) -> Status {
         let context = &mut Context { proof, theory: theory.map(|theory| theory as _) };
+        let Some(mut partner) = self.partner.take() else {
+            return self.solve_until(context, assumptions, u64::MAX, stop);
+        };
+        let status = partner.solve(self, context, assumptions, stop);
+        self.partner = Some(partner);
+        status
+    }
+
+    /// The search itself. With `conflicts` in all it pauses, once the assumptions are in place.
+    pub fn solve_until(
+        &mut self,
+        context: &mut Context<'_>,
+        assumptions: &[Lit],
+        conflicts: u64,
+        stop: &Stop,
+    ) -> Status {
         assumptions.iter().for_each(|lit| self.freeze(lit.var()));
         if !self.formula.is_refuted() {
             self.searcher.resume(&mut self.formula, context, assumptions);
             self.searcher.attach(&mut self.formula, context, &mut self.incoming);
         }
-        let status = self.search(context, stop);
+        let status = self.search(context, conflicts, stop);
         stop.spend(self.formula.take_new_ticks());
         status
     }
 
-    fn search(&mut self, context: &mut Context<'_>, stop: &Stop) -> Status {
+    fn search(&mut self, context: &mut Context<'_>, conflicts: u64, stop: &Stop) -> Status {
         let Engine { formula, searcher, inprocessor, observer, .. } = self;
         let mut steps = 0u32;
         loop {
@@ -186,6 +222,8 @@ impl Engine {
                 if let Err((failed, id)) = searcher.assume(formula, context, assumption) {
                     return Status::Unsat { failed, id };
                 }
+            } else if searcher.conflicts >= conflicts {
+                return Status::Paused;
             } else if formula.open_count() == 0 {
                 return Status::Sat;
             } else if searcher.is_reduction_due() {
@@ -244,5 +282,6 @@ impl Engine {
     pub fn report(&self, stats: &mut Stats) {
         self.searcher.report(&self.formula, stats);
         self.inprocessor.report(stats);
+        self.partner.iter().for_each(|partner| partner.report(stats));
     }
 }

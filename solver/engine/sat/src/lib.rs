@@ -10,10 +10,13 @@
 mod engine;
 mod formula;
 mod inprocess;
+mod lookahead;
 mod search;
+mod sharing;
 mod steered;
 mod table;
 #[cfg(test)]
 mod tests;
 
-pub use engine::{Engine, Status};
+pub use engine::{Engine, Partner, Status};
+pub use formula::Context;

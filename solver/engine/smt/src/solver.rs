@@ -71,6 +71,10 @@ impl Solver {
         }
     }
 
+    pub fn engine(&mut self) -> &mut probant_sat::Engine {
+        &mut self.encoder.clauses.engine
+    }
+
     /// Whether `query` needs a new solver, after [`Proof::forget`].
     pub fn is_stale(&mut self, terms: &Terms, query: &Query<'_>) -> bool {
         let is_unfit = self.guide.is_none() && self.encoder.variables() > 0;

@@ -10,6 +10,7 @@
 //! Invariant: an unwritten clause cites only lasting clauses, so its premises are never gone.
 
 mod chains;
+mod sharing;
 
 pub(crate) use chains::Goal;
 
@@ -379,10 +380,7 @@ impl Proof {
         if self.naming.is_some() {
             rule.for_each_term(|term| self.name(term));
         }
-        let slot = self.free.pop().unwrap_or_else(|| {
-            self.slots += 1;
-            ClauseId(self.slots - 1)
-        });
+        let slot = self.free_slot();
         let step = Step::Derive { slot, rule };
         certificate::encode(&step, &mut self.frame);
         self.derived += 1;
@@ -391,6 +389,14 @@ impl Proof {
         }
         let Step::Derive { rule, .. } = step else { unreachable!("built above") };
         (slot, rule)
+    }
+
+    #[inline]
+    fn free_slot(&mut self) -> ClauseId {
+        self.free.pop().unwrap_or_else(|| {
+            self.slots += 1;
+            ClauseId(self.slots - 1)
+        })
     }
 
     #[inline]

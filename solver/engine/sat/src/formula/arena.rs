@@ -31,6 +31,8 @@ impl Flag {
     pub const REDUNDANT: Flag = Flag(2);
     /// Vivification has tried it since it last went through all clauses of its kind.
     pub const VIVIFIED: Flag = Flag(4);
+    /// It has gone to other engines, or has come from one.
+    pub const SHARED: Flag = Flag(8);
 }
 
 const USED_SHIFT: u32 = 8;
@@ -47,6 +49,8 @@ pub struct Arena {
     pub redundant: usize,
     /// No garbage lies before this clause.
     first_garbage: Option<ClauseRef>,
+    /// The clauses before this one have been offered to other engines since they last moved.
+    pub unoffered: ClauseRef,
 }
 
 impl Arena {
@@ -234,6 +238,7 @@ impl Arena {
             free += (cursor.0 - clause.0) as usize;
         }
         self.words.truncate(free);
+        self.unoffered = self.unoffered.min(start);
         self.first_garbage = None;
     }
 }
