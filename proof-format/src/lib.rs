@@ -13,6 +13,7 @@ pub mod conversion;
 mod datatype;
 pub mod definition;
 pub mod dimacs;
+mod line_ends;
 pub mod lrat;
 mod number;
 mod op;

@@ -4,9 +4,12 @@
 //! Invariant: no read waits for more input than the bytes it returns depend on, since the other
 //! end of a pipe may be waiting for an answer.
 
+use crate::line_ends::LineEnds;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read};
 use std::path::Path;
+
+pub use crate::line_ends::Language;
 
 type Stream = Box<dyn Read + Send>;
 
@@ -15,48 +18,40 @@ const XZ: &[u8] = b"\xfd7zXZ\0";
 const BZIP2: &[u8] = b"BZh";
 const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Language {
-    Dimacs,
-    SmtLib,
-}
-
-impl Language {
-    /// The language of decoded text, or `None` while it is all white space.
-    pub fn of(text: &[u8]) -> Option<Language> {
-        Some(match text.trim_ascii_start().first()? {
-            b'c' | b'p' | b'-' | b'%' | b'0'..=b'9' => Language::Dimacs,
-            _ => Language::SmtLib,
-        })
-    }
-}
-
 /// The decoded text of a whole file.
 pub fn read(path: &Path) -> io::Result<Vec<u8>> {
     let file = File::open(path)?;
     let mut text = Vec::new();
     text.try_reserve(file.metadata()?.len() as usize + 1)?;
-    decode(file)?.read_to_end(&mut text)?;
+    to_utf8(file)?.read_to_end(&mut text)?;
+    if memchr::memchr(b'\r', &text).is_some() {
+        let with_returns = std::mem::take(&mut text);
+        text.try_reserve(with_returns.len() + 1)?;
+        LineEnds::new(&with_returns[..]).read_to_end(&mut text)?;
+    }
     Ok(text)
 }
 
 /// The decoded text of a stream. Waits for its first few bytes.
 pub fn decode(input: impl Read + Send + 'static) -> io::Result<impl Read + Send> {
+    to_utf8(input).map(LineEnds::new)
+}
+
+fn to_utf8(input: impl Read + Send + 'static) -> io::Result<Stream> {
     let (start, rest) = first_bytes(decompress(input)?, &[UTF8_MARK])?;
     let utf16 = |big_endian: bool, skipped: usize, rest: Stream| -> Stream {
         let input =
             BufReader::new(Box::new(Cursor::new(start[skipped..].to_vec()).chain(rest)) as Stream);
         Box::new(Utf16 { input, big_endian, decoded: Cursor::default() })
     };
-    let input = match start[..] {
+    Ok(match start[..] {
         [0xff, 0xfe] => utf16(false, 2, rest),
         [0xfe, 0xff] => utf16(true, 2, rest),
         [1..=0xff, 0] => utf16(false, 0, rest),
         [0, 1..=0xff] => utf16(true, 0, rest),
         _ if start == UTF8_MARK => rest,
         _ => Box::new(Cursor::new(start).chain(rest)),
-    };
-    Ok(LineEnds { input, after_return: false })
+    })
 }
 
 /// The bytes of a stream that may be compressed with gzip, xz or bzip2.
@@ -130,34 +125,6 @@ impl Read for Utf16 {
     }
 }
 
-/// Turns CR and CRLF into LF.
-struct LineEnds {
-    input: Stream,
-    after_return: bool,
-}
-
-impl Read for LineEnds {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        loop {
-            let count = self.input.read(buffer)?;
-            if count == 0 || !self.after_return && memchr::memchr(b'\r', &buffer[..count]).is_none()
-            {
-                return Ok(count);
-            }
-            let mut kept = 0;
-            for position in 0..count {
-                let byte = buffer[position];
-                buffer[kept] = if byte == b'\r' { b'\n' } else { byte };
-                kept += usize::from(byte != b'\n' || !self.after_return);
-                self.after_return = byte == b'\r';
-            }
-            if kept > 0 {
-                return Ok(kept);
-            }
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -222,6 +189,30 @@ mod tests {
             assert_eq!(decoded(packed.repeat(2)).unwrap(), TEXT.repeat(2));
             let error = decoded(packed[..packed.len() - 3].to_vec()).unwrap_err();
             assert!(error.to_string().contains("cut off or damaged"), "{error}");
+        }
+    }
+
+    #[test]
+    fn line_ends_may_be_mixed_where_no_meaning_depends_on_them() {
+        let fine = [
+            "; a\r(b)\r; c\r",
+            "; a\r\n(b)\n(c)\r(d)\n",
+            "; a\r ; b\n(c)",
+            "c |\r|\n|\n|\n",
+            "(|a\r\nb| |a\r\nb|)\n",
+            "(|a\r\nb\n| \"|\r|\" \";\r\" c)\n; |\n",
+        ];
+        for text in fine {
+            assert_eq!(
+                decoded(text.into()).unwrap(),
+                text.replace("\r\n", "\n").replace('\r', "\n")
+            );
+        }
+        for text in
+            ["; a\r(b)\n", "(a ; b\r c)\r\n", "(|a\rb| |a\nb|)", "(|a\r\n| |a\n|)", "(|\n| |\r|)"]
+        {
+            let error = decoded(text.into()).unwrap_err();
+            assert!(error.to_string().starts_with("mixed line ends"), "{text:?}");
         }
     }
 

@@ -4,7 +4,7 @@
 
 use super::context::Context;
 use super::entries::Role;
-use super::fault::{Fault, Read};
+use super::fault::{Error, Fault, Read};
 use super::lexer::Token;
 use super::reader::Reader;
 use crate::Sort;
@@ -38,6 +38,9 @@ impl Reader<'_, '_> {
             (functions.len(), sorts.len(), marks.len(), *format);
         let outcome = match self.lexer.symbol()? {
             name if !format.knows(name) => self.control(name),
+            name if self.builder.context.room < 0 && !matches!(name, b"exit" | b"reset") => {
+                Err(Fault::malformed("the script expands to more terms than its size allows"))
+            }
             b"assert" => self.assert(),
             b"check-sat" => self.check_sat(false),
             b"check-sat-assuming" => self.check_sat(true),
@@ -130,6 +133,9 @@ impl Reader<'_, '_> {
         let formula = self.term_of(Sort::BOOL)?;
         self.close_and_label()?;
         let context = &mut *self.builder.context;
+        if context.foreign.is_in_term(self.builder.terms, formula) {
+            context.assert(Err(Error::unplaced(&Fault::foreign().message)), None, Role::Implied);
+        }
         let role = if context.mentions_parameter { Role::Schema(formula) } else { Role::Stated };
         context.assert(Ok(formula), self.outer_label.map(Box::from), role);
         Ok(Command::Assert)
@@ -142,15 +148,14 @@ impl Reader<'_, '_> {
         }
         let mut assumptions = Vec::new();
         while self.lexer.peek() != Some(b')') {
-            assumptions.push(self.term_of(Sort::BOOL)?);
+            assumptions.push(self.term_of(Sort::BOOL).and_then(|it| self.builder.native(it))?);
         }
         if listed {
             self.lexer.close()?;
         }
         self.close_and_label()?;
         if self.builder.context.mentions_parameter {
-            let fault = Fault::malformed("a sort parameter in an assumption is not supported");
-            return Err(Fault { unsupported: true, ..fault });
+            return Err(Fault::lacking("a sort parameter in an assumption"));
         }
         self.builder.context.assumptions = assumptions;
         self.builder.functions().complete().map(|()| Command::CheckSat)

@@ -3,6 +3,7 @@
 
 use super::entries::{Assertion, Body, Mark, Meaning, QuantifierNames, Role, SORTS, SortMeaning};
 use super::fault::{Error, Fault, Read};
+use super::foreign::Foreign;
 use super::format1::Form;
 use super::names::Names;
 use super::operators::OPERATORS;
@@ -10,6 +11,10 @@ use crate::certificate::Format;
 use crate::{Sort, Symbol, Term, Terms};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
+
+/// The bytes of terms that may be made between two queries, and so many more per byte of text.
+pub(super) const ROOM: i64 = 128 << 20;
+pub(super) const ROOM_PER_BYTE: i64 = 256;
 
 /// A family of symbols, of which each is declared when its sorts are first needed.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -59,14 +64,16 @@ pub(super) struct Context {
     pub spelt: IndexSet<Sort, FxBuildHasher>,
     /// By family and sorts, the result last: the symbol, and the depth of the scope that it goes with.
     pub members: IndexMap<(Family, Box<[Sort]>), (Symbol, u32), FxBuildHasher>,
-    /// The line and column of the command, if [`Context::needs_place`].
-    pub place: (u64, u64),
+    pub foreign: Foreign,
+    /// How many more bytes of terms the script may make before its next query. Once that is
+    /// negative, nothing is read until a `reset`.
+    pub room: i64,
     pub depth: u32,
     axioms: Vec<Axiom>,
     /// So many of the axioms are among the assertions.
     asserted_axioms: usize,
     scopes: Vec<Scope>,
-    serial: u64,
+    pub serial: u64,
     /// So many of the oldest function and sort names may be declared anew: the theories' own, and
     /// those from before a `reset-assertions`.
     yielding: (usize, usize),
@@ -104,7 +111,8 @@ impl Context {
             sort_parameters: 0,
             spelt: IndexSet::default(),
             members: IndexMap::default(),
-            place: (0, 0),
+            foreign: Foreign::default(),
+            room: ROOM,
             depth: 0,
             axioms: Vec::new(),
             asserted_axioms: 0,
@@ -173,16 +181,6 @@ impl Context {
         }
     }
 
-    /// Whether a command may leave a formula unread without having a fault.
-    pub fn needs_place(&self) -> bool {
-        self.sort_parameters > 0 || !self.axioms.is_empty()
-    }
-
-    fn reason(&self, message: &str) -> Error {
-        let (line, column) = self.place;
-        Error { line, column, message: message.into(), lost_query: false }
-    }
-
     /// Asserts a formula, or says why it is missing. The axioms that it may need come before it.
     pub fn assert(&mut self, formula: Result<Term, Error>, name: Option<Box<[u8]>>, role: Role) {
         self.assert_axioms();
@@ -194,7 +192,7 @@ impl Context {
         let formula = match (formula, role) {
             (Ok(formula), Role::Schema(_)) => {
                 role = Role::Schema(formula);
-                Err(self.reason("a formula with a sort parameter is read at some sorts only"))
+                Err(Error::unplaced("a formula with a sort parameter is read at some sorts only"))
             }
             (formula, _) => formula,
         };
@@ -268,7 +266,8 @@ impl Context {
         self.asserted_axioms = 0;
         if !self.global_declarations {
             // By the standard these are gone, and by Z3 they hold. Only a total one changes nothing.
-            let reason = self.reason("a recursive definition is from before 'reset-assertions'");
+            let reason =
+                Error::unplaced("a recursive definition is from before 'reset-assertions'");
             let is_doubtful = |it: &&mut Axiom| {
                 !matches!(it.role, Role::Implied | Role::Recursive { total: true })
             };
@@ -311,6 +310,7 @@ impl Context {
             }
         }
         terms.compact(roots, symbols);
+        self.foreign.forget_terms();
     }
 }
 

@@ -114,7 +114,11 @@ impl<'a> Reader<'a, '_> {
             }
             while is_listed && !self.lexer.closes() {
                 self.lexer.open()?;
-                fields.push((self.new_function()?, self.defining_sort()?));
+                let (name, sort) = (self.new_function()?, self.defining_sort()?);
+                if self.builder.context.foreign.is_in_sort(self.builder.terms, sort) {
+                    return Err(Fault::foreign());
+                }
+                fields.push((name, sort));
                 self.lexer.close()?;
             }
             variants.push((name, fields));

@@ -139,6 +139,7 @@ impl<'a> Reader<'a, '_> {
         let mut parts = Vec::new();
         let body = self.body(heading, &mut parts)?;
         let call = self.builder.functions().call(position, &mut parts, Some(heading.result))?;
+        self.builder.native(call).and(self.builder.native(body))?;
         let (count, keeps_advice, terms) =
             (parts.len() as u32, self.keeps_advice(), &mut *self.builder.terms);
         parts.push(terms.make(Op::Eq, &[call, body])?);

@@ -10,8 +10,15 @@ pub struct Error {
     /// Counted in characters, from 1.
     pub column: u64,
     pub message: String,
-    /// The command was a `check-sat` of some kind. It is no query and gets no verdict.
+    /// The command was or held a `check-sat` of some kind. It is no query and gets no verdict.
     pub lost_query: bool,
+}
+
+impl Error {
+    /// Why a formula bars `sat` though its command has no fault. The script fills the place in.
+    pub(super) fn unplaced(message: &str) -> Error {
+        Error { line: 0, column: 0, message: message.into(), lost_query: false }
+    }
 }
 
 /// An [`Error`] before it is given its place.
@@ -48,6 +55,16 @@ impl Fault {
     #[cold]
     pub(super) fn unsupported(name: &[u8]) -> Fault {
         Fault { unsupported: true, ..Fault::about(name, "is not supported") }
+    }
+
+    #[cold]
+    pub(super) fn foreign() -> Fault {
+        Fault::lacking("a sort of strings, sequences or rounding modes")
+    }
+
+    #[cold]
+    pub(super) fn lacking(what: &str) -> Fault {
+        Fault { message: format!("{what} is not supported").into(), unsupported: true }
     }
 
     /// This fault, as that of a use of `name`.

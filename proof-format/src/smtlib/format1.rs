@@ -25,6 +25,7 @@ pub(super) enum Form {
     Overloading,
     SeveralIndices,
     QualifiedIndexed,
+    BareConnective,
     /// A malformed command that holds an `assert` counts as an assertion.
     SwallowedAssertion,
 }
@@ -53,8 +54,7 @@ pub(super) fn may_hide_recursion(text: &[u8]) -> bool {
 }
 
 pub(super) fn left_out() -> Fault {
-    let fault = Fault::malformed("a quantifier in this place is not supported by format 1");
-    Fault { unsupported: true, ..fault }
+    Fault::lacking("a quantifier in this place")
 }
 
 /// Skolemisation: where a quantifier in an assertion only claims that values exist, new constants

@@ -91,6 +91,10 @@ impl<'a, 's> Builder<'a, 's> {
             Meaning::Term(term) | Meaning::Constant(_, term) | Meaning::Label(term) => Ok(term),
             Meaning::Generic(ref it) if it.parameters.is_empty() => self.constant(position, wanted),
             Meaning::Unreadable(ref fault) => Err(Fault::clone(fault)),
+            Meaning::Operator(empty @ (Operator::And | Operator::Or)) => {
+                self.context.format.admit(Form::BareConnective)?;
+                self.operator(empty, &mut [])
+            }
             _ => Err(Fault::about(name, "needs arguments")),
         }
     }
@@ -217,8 +221,7 @@ impl<'a, 's> Builder<'a, 's> {
             (Operator::Extension(Extension::Power), &[_, power])
                 if exponent(self.terms, power).is_none() =>
             {
-                let fault = Fault::malformed("an exponent other than a numeral is not supported");
-                return Err(Fault { unsupported: true, ..fault });
+                return Err(Fault::lacking("an exponent other than a numeral"));
             }
             (Operator::Set(Set::Rest), &[set]) => {
                 let sort = self.terms.sort(set);
@@ -398,6 +401,15 @@ impl<'a, 's> Builder<'a, 's> {
         }
         let args = [variables, &[body.negated_if(exists)], hints].concat();
         Ok(self.terms.make(Op::Forall(count), &args)?.negated_if(exists))
+    }
+
+    /// Refuses a term with a part of a foreign sort, where a value of it would be relied on.
+    pub fn native(&mut self, term: Term) -> Read<Term> {
+        if self.context.foreign.is_in_term(self.terms, term) {
+            Err(Fault::foreign())
+        } else {
+            Ok(term)
+        }
     }
 
     /// A `:named` attribute.

@@ -12,6 +12,7 @@ mod declarations;
 mod entries;
 mod extensions;
 mod fault;
+mod foreign;
 mod format1;
 mod frames;
 mod functions;
@@ -38,8 +39,8 @@ pub use literals::MAX_DIGITS;
 pub use macros::MAX_EXPANSION;
 
 use crate::certificate::Format;
-use crate::{Term, Terms};
-use context::Context;
+use crate::{Sort, Term, Terms};
+use context::{Context, ROOM, ROOM_PER_BYTE};
 use lexer::Extent;
 use reader::{Reader, Scratch};
 use sha2::{Digest, Sha256};
@@ -102,15 +103,13 @@ impl Script {
         if self.exited || !self.skip_blanks() {
             return None;
         }
-        if self.context.needs_place() {
-            self.context.place = self.locate(self.end);
-        }
         let rest = &self.text[self.end..];
         // In a whole text, a command that can be read shows its own end.
         let rest = if self.finished { rest } else { &rest[..self.extent.length(rest)?] };
         if std::mem::take(&mut self.stand_in) {
             self.context.keep_assertions(self.context.assertions.len() - 1);
         }
+        let (bytes, serial) = (terms.bytes(), self.context.serial);
         let mut reader = Reader::new(Lexer::new(rest), &mut self.context, terms, &mut self.scratch);
         let mut outcome = reader.command();
         let (mut blamed, mut length) = (reader.lexer.start, reader.lexer.end);
@@ -125,13 +124,30 @@ impl Script {
         (self.start, self.end) = (self.end, self.end + length);
         let outcome =
             outcome.or_else(|fault| self.recover(&fault, self.start + blamed.min(length)));
+        if self.context.room >= 0 {
+            self.context.room += ROOM_PER_BYTE * length as i64 - (terms.bytes() - bytes) as i64;
+        }
+        self.place_refusals(serial);
         if outcome == Ok(Command::CheckSat) {
+            self.context.room = self.context.room.max(ROOM);
             self.hasher.update(&self.text[self.hashed..self.end]);
             self.hashed = self.end;
             self.digest = self.hasher.clone().finalize().into();
         }
         self.exited = outcome == Ok(Command::Exit);
         Some(outcome)
+    }
+
+    /// Gives the place of the latest command to the reasons after `serial` that have none.
+    fn place_refusals(&mut self, serial: u64) {
+        for at in self.context.refusals.partition_point(|old| old.0 <= serial)
+            ..self.context.refusals.len()
+        {
+            if self.context.refusals[at].1.line == 0 {
+                let (place, reason) = (self.locate(self.start), &mut self.context.refusals[at].1);
+                (reason.line, reason.column) = place;
+            }
+        }
     }
 
     /// Moves to the start of the next command, and says whether there is one yet.
@@ -230,7 +246,12 @@ impl Script {
     /// Reads the term that `text` starts with, and leaves the script as it was.
     pub fn term(&mut self, terms: &mut Terms, text: &[u8]) -> Result<Term, Fault> {
         Reader::new(Lexer::new(text), &mut self.context, terms, &mut self.scratch)
-            .apart(Reader::term)
+            .apart(|reader| reader.term().and_then(|term| reader.builder.native(term)))
+    }
+
+    /// Whether a sort is, or is built from, one of a theory that Probant does not have.
+    pub fn is_foreign(&self, terms: &Terms, sort: Sort) -> bool {
+        self.context.foreign.is_in_sort(terms, sort)
     }
 
     /// From now on the hints of quantifiers become arguments of theirs, and marks are recorded.

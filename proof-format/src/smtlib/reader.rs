@@ -105,8 +105,8 @@ impl<'a, 's> Reader<'a, 's> {
     }
 
     pub fn sort(&mut self) -> Read<Sort> {
-        let Builder { context, terms, .. } = &mut self.builder;
-        SortReader { lexer: &mut self.lexer, context, terms }.sort()
+        let Builder { context, terms, is_apart, .. } = &mut self.builder;
+        SortReader { lexer: &mut self.lexer, context, terms, is_apart: *is_apart }.sort()
     }
 
     /// `((name sort) …)`. `item` is told of each as soon as it is known.
@@ -405,7 +405,13 @@ impl<'a, 's> Reader<'a, 's> {
             name if !self.builder.context.format.knows(name) => return Err(unknown(name)),
             b"map" => {
                 let (name, sort) = self.function_reference()?;
-                Function { head: self.builder.head(name)?, sort, is_mapped: true }
+                // Z3 ignores the stated result of an operator, and Boogie states wrong ones.
+                let head = self.builder.head(name)?;
+                Function {
+                    head,
+                    sort: sort.filter(|_| matches!(head, Head::Name(_))),
+                    is_mapped: true,
+                }
             }
             name => self.indexed_head(name)?.into(),
         };

@@ -3,16 +3,17 @@
 use super::context::Context;
 use super::entries::SortMeaning;
 use super::fault::{Fault, Read};
+use super::foreign::{OPAQUE, UNREAD};
 use super::format1::Form;
 use super::lexer::{Lexer, Token};
 use crate::{Sort, SortError, SortKind, Terms};
 
-const FOREIGN_SORTS: &str = "String RegLan RegEx Unicode Char Seq Set Bag List Tuple UnitTuple \
-    Relation Table Nullable -> RoundingMode FloatingPoint Float16 Float32 Float64 Float128 \
-    FiniteField";
+fn is_among(list: &str, name: &[u8]) -> bool {
+    list.split(' ').any(|listed| listed.as_bytes() == name)
+}
 
 fn unknown(name: &[u8]) -> Fault {
-    if FOREIGN_SORTS.split(' ').any(|foreign| foreign.as_bytes() == name) {
+    if is_among(OPAQUE, name) || is_among(UNREAD, name) {
         return Fault::unsupported(name);
     }
     Fault::about(name, "is not a declared sort")
@@ -27,6 +28,8 @@ pub(super) struct SortReader<'a, 's> {
     pub lexer: &'s mut Lexer<'a>,
     pub context: &'s mut Context,
     pub terms: &'s mut Terms,
+    /// No sort may be numbered.
+    pub is_apart: bool,
 }
 
 impl SortReader<'_, '_> {
@@ -43,12 +46,16 @@ impl SortReader<'_, '_> {
             _ => return Err(Fault::expected("a sort")),
         };
         let start = self.lexer.start;
-        let position = self.context.sorts.find(name).ok_or_else(|| unknown(name))?;
+        let position = self.context.sorts.find(name);
+        if position.is_none() && !(is_among(OPAQUE, name) && self.context.format.knows(name)) {
+            return Err(unknown(name));
+        }
         let mut args = Vec::new();
         while applied && !self.lexer.closes() {
             args.push(self.sort_within(depth)?);
         }
         self.lexer.start = start;
+        let Some(position) = position else { return self.foreign(name, args) };
         let sort = match (self.context.sorts.meaning(position), &args[..]) {
             (SortMeaning::Array, &[index, element]) => {
                 self.terms.make_sort(SortKind::Array { index, element })?
@@ -81,6 +88,22 @@ impl SortReader<'_, '_> {
         };
         self.context.mentions_int |= sort == Sort::INT;
         Ok(sort)
+    }
+
+    fn foreign(&mut self, name: &[u8], args: Vec<Sort>) -> Read<Sort> {
+        let Context { foreign, sort_names, .. } = &mut *self.context;
+        let is_same =
+            |it: &&(u32, usize)| *sort_names[it.0 as usize] == *name && it.1 == args.len();
+        let ordinal = match foreign.sorts.iter().find(is_same) {
+            Some(known) => known.0,
+            None if self.is_apart || args.len() > 1 => return Err(unknown(name)),
+            None => {
+                foreign.sorts.push((sort_names.len() as u32, args.len()));
+                sort_names.push(name.into());
+                sort_names.len() as u32 - 1
+            }
+        };
+        Ok(self.terms.make_sort(SortKind::Declared { ordinal, args })?)
     }
 
     fn indexed_sort(&mut self) -> Read<Sort> {

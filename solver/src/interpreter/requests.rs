@@ -142,7 +142,10 @@ impl Interpreter {
     pub fn core_names(&self) -> impl Iterator<Item = &[u8]> {
         let core = self.refutation().map_or(&[][..], |(core, _)| core);
         let assertions = self.session.script.assertions();
-        core.iter().filter_map(|&position| assertions.get(position as usize)?.name.as_deref())
+        let names = core.iter().filter_map(|&at| assertions.get(at as usize)?.name.as_deref());
+        // The instances of a polymorphic assertion all have its name.
+        let mut seen = rustc_hash::FxHashSet::default();
+        names.filter(move |&name| seen.insert(name))
     }
 
     /// The positions of the assumptions that it uses.

@@ -138,9 +138,9 @@ impl Session {
         let command = self.script.next(&mut self.proof.terms)?;
         let keeps_outcome = match &command {
             Ok(command) => matches!(command, Command::Declare | Command::Other | Command::Exit),
-            Err(error) => !error.lost_query && newest(&self.script) <= before,
+            Err(error) => !error.lost_query,
         };
-        if !keeps_outcome {
+        if !keeps_outcome || newest(&self.script) > before {
             (self.claim, self.outcome, self.certified) = (None, None, None);
         }
         Some(command)
