@@ -100,6 +100,8 @@ pub enum Fault {
     IdleLemma(ClauseId),
     #[error("the model makes formula {0} false")]
     FalseFormula(usize),
+    #[error("a recursive definition in scope is not seen to be total")]
+    Recursion,
     #[error("the assignment has {found} values for {expected} variables")]
     AssignmentLength { expected: u32, found: usize },
     #[error("the assignment makes clause {0} false")]

@@ -12,9 +12,9 @@ use crate::names::Names;
 use crate::rules::symmetry::{self, NormalForm, Symmetries, SymmetryError};
 use crate::rules::{self, Classes, Propagation, Sums};
 use crate::{Fault, structure};
-use probant_format::smtlib::{self, Command, Error, Lexer, Script};
+use probant_format::smtlib::{self, Command, Error, Lexer, Role, Script};
 use probant_format::{
-    ClauseId, Function, Model, Rule, Sort, Step, Structure, Term, Terms, Verdict,
+    ClauseId, Function, Model, Rule, Sort, Step, Structure, Term, Terms, Verdict, recursion,
 };
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
@@ -34,6 +34,8 @@ pub(crate) struct ScriptReplay {
     /// Whether the script stands at a query that has no verdict yet.
     at_query: bool,
     has_concluded: bool,
+    /// Once format 1 has claimed `sat`: the reading that sees recursive definitions, if needed.
+    second_reading: Option<Option<(Script, Terms)>>,
     proved: Proved,
 }
 
@@ -250,6 +252,7 @@ impl ScriptReplay {
             Verdict::Assignment(_) => Err(Fault::OnlyDimacs),
             Verdict::Sat(model) => {
                 self.check_model(model)?;
+                self.check_hidden_definitions()?;
                 Ok(Some((Answer::Sat, Vec::new())))
             }
             Verdict::Structure(structure) => {
@@ -308,12 +311,36 @@ impl ScriptReplay {
         self.proved.names.resolve_all(|resolve| model.for_each_term(resolve))?;
         self.resolve_selectors(model)?;
         let mut evaluator = Evaluator::new(&self.terms, model)?;
-        for position in 0..self.script.assertions().len() + self.script.assumptions().len() {
+        let assertions = self.script.assertions();
+        let definition = |position: usize| {
+            let total =
+                assertions.get(position).filter(|it| it.role == Role::Recursive { total: true })?;
+            recursion::definition(&self.terms, total.term?)
+        };
+        for (function, body) in (0..assertions.len()).filter_map(definition) {
+            evaluator.define(function, body);
+        }
+        let count = assertions.len() + self.script.assumptions().len();
+        for position in (0..count).filter(|&position| definition(position).is_none()) {
             if evaluator.value(&self.terms, self.formula(position)?)? != true.into() {
                 return Err(Fault::FalseFormula(position));
             }
         }
         Ok(())
+    }
+
+    /// No formula of format 1 uses a recursive function, so a model extends to the total ones.
+    fn check_hidden_definitions(&mut self) -> Result<(), Fault> {
+        let start = || self.script.second_reading().map(|script| (script, Terms::default()));
+        let Some((script, terms)) = self.second_reading.get_or_insert_with(start) else {
+            return Ok(());
+        };
+        while script.digest() != self.script.digest() {
+            _ = script.next(terms).ok_or(Fault::Recursion)?;
+        }
+        let is_total =
+            |role| matches!(role, Role::Stated | Role::Implied | Role::Recursive { total: true });
+        script.assertions().iter().all(|it| is_total(it.role)).then_some(()).ok_or(Fault::Recursion)
     }
 
     fn check_refutation(&self, clause: ClauseId, core: &[u32]) -> Result<(), Fault> {

@@ -17,7 +17,7 @@ pub use handle::Value;
 pub use reduct::reduct;
 
 use operator::Undefined;
-use probant_format::{Function, Model, Op, Sort, Table, Term, Terms, binder};
+use probant_format::{Function, Model, Op, Sort, Symbol, Table, Term, Terms, binder};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use value::{Datum, MAX_NESTING, Values};
@@ -43,9 +43,11 @@ pub fn fold(terms: &mut Terms, term: Term) -> Option<Term> {
     Some(result.into_constant(terms, terms.sort(term))?.negated_if(term.is_negated()))
 }
 
+type Rows = FxHashMap<Box<[Value]>, Value>;
+
 /// A table of the model, hashed.
 struct Interpretation {
-    rows: FxHashMap<Box<[Value]>, Value>,
+    rows: Rows,
     default: Value,
 }
 
@@ -54,6 +56,8 @@ struct Interpretation {
 pub struct Evaluator {
     values: Values,
     functions: FxHashMap<Function, Interpretation>,
+    /// The body of each recursive function, and the results of its calls so far.
+    definitions: FxHashMap<Symbol, (Term, Rows)>,
     /// The value of each positive closed term met so far, by index.
     known: Vec<Option<Value>>,
     /// The values of the variables of the body that is being evaluated, and of its open terms.
@@ -146,6 +150,12 @@ impl Evaluator {
         self.values.nesting -= 1;
         self.open_terms += 1 + std::mem::replace(&mut self.body, outer).1.len();
         value
+    }
+
+    /// Lets a function return what `body` computes, whatever its table says. The definition must be
+    /// total, and no call of it evaluated yet.
+    pub fn define(&mut self, function: Symbol, body: Term) {
+        self.definitions.insert(function, (body, FxHashMap::default()));
     }
 
     /// Gives a closed term a value. Terms that were evaluated before keep theirs.
@@ -261,6 +271,9 @@ impl Evaluator {
     fn apply(&mut self, terms: &Terms, term: Term) -> Result<Value, Error> {
         match (terms.op(term), self.arguments.as_slice()) {
             (Op::Eq, [left, right]) => Ok((left == right).into()),
+            (Op::Apply(symbol), _) if self.definitions.contains_key(&symbol) => {
+                self.call(terms, symbol)
+            }
             (Op::Apply(symbol), _) => self.look_up(terms, Function::Symbol(symbol), term),
             (Op::Element(_, number), _) => self.values.intern(Datum::Element(number)),
             (Op::Select, &[array, index]) => match *self.values.datum(array) {
@@ -319,6 +332,20 @@ impl Evaluator {
                 self.apply_body(terms, body, &Vec::from_iter(elements.zip(sorts.clone())))?;
             result = self.values.store(result, index, element)?;
         }
+        Ok(result)
+    }
+
+    /// What a recursive function returns on the current arguments.
+    fn call(&mut self, terms: &Terms, function: Symbol) -> Result<Value, Error> {
+        let (arguments, (body, results)) =
+            (Box::from(&*self.arguments), &self.definitions[&function]);
+        if let Some(&result) = results.get(&arguments) {
+            return Ok(result);
+        }
+        let sorts = &terms.declaration(function).ok_or(Error::UnknownSymbol)?.parameters;
+        let variables = Vec::from_iter(self.arguments.iter().copied().zip(sorts.iter().copied()));
+        let result = self.apply_body(terms, *body, &variables)?;
+        self.definitions.entry(function).and_modify(|it| _ = it.1.insert(arguments, result));
         Ok(result)
     }
 

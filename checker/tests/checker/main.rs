@@ -11,6 +11,7 @@ mod foreign;
 mod limits;
 mod models;
 mod polynomial;
+mod recursion;
 mod samples;
 mod steps;
 mod structures;

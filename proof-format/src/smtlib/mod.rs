@@ -200,9 +200,12 @@ impl Script {
         self.digest
     }
 
-    /// Whether format 1's reading may have left out a recursive definition.
-    pub fn may_hide_recursion(&self) -> bool {
-        self.context.format == Format::One && format1::may_hide_recursion(&self.text)
+    /// A new reading of a whole text in the latest format, if this one may miss a recursive
+    /// definition.
+    pub fn second_reading(&self) -> Option<Script> {
+        let may_miss =
+            self.context.format == Format::One && format1::may_hide_recursion(&self.text);
+        may_miss.then(|| Script::whole(Arc::clone(&self.text)))
     }
 
     /// Why the oldest live assertion without a term has none.

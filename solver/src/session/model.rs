@@ -146,7 +146,12 @@ impl Session {
         let mut declared = Vec::new();
         for (name, meaning) in self.script.names().filter(|(name, _)| is_wanted(name)) {
             if let &Meaning::Constant(symbol, _) | &Meaning::Function(symbol) = meaning {
-                declared.push((Box::from(name), symbol));
+                let terms = &self.proof.terms;
+                let declaration = terms.declaration(symbol).expect("the symbol is in scope");
+                let mut sorts = declaration.parameters.iter().chain([&declaration.result]);
+                if !sorts.any(|&sort| self.script.is_foreign(terms, sort)) {
+                    declared.push((Box::from(name), symbol));
+                }
             }
         }
         let Reading { valuation, terms, .. } = self.reading()?;
