@@ -3,6 +3,7 @@
 //! Invariant: each command gets exactly one reply, which is empty for a plain success unless
 //! `:print-success` is on. A client that counts replies never loses step.
 
+mod boogie;
 mod dialect;
 mod models;
 mod objectives;
@@ -17,7 +18,7 @@ pub use objectives::Objectives;
 pub use settings::{Settings, memory_limit, within_resources};
 
 use crate::session::{Outcome, Session, Wanted};
-use probant_base::{Reason, Stop};
+use probant_base::Stop;
 use probant_certify::SaveError;
 use probant_format::smtlib::{self, Command, Fault, Lexer};
 
@@ -194,26 +195,6 @@ impl Interpreter {
             self.reply(Some(model));
         }
         Ok(())
-    }
-
-    /// The reason for an `unknown` that must not be replied. To a Boogie that uses labels, an
-    /// `unknown` that is neither a limit nor comes with the label of an assertion is "0 errors",
-    /// while an error in its place is an inconclusive procedure.
-    fn misleading_unknown(&mut self) -> Option<Reason> {
-        let Some(Outcome::Unknown(reason @ (Reason::Quantifiers(_) | Reason::Incomplete(_)))) =
-            &self.session.outcome
-        else {
-            return None;
-        };
-        let is_failure = |mark: &smtlib::Mark| !mark.positive;
-        let has_labels =
-            self.has_unread_labels || self.session.script.marks().iter().any(is_failure);
-        if !self.settings.is_z3() || !has_labels {
-            return None;
-        }
-        let (reason, positions) = (reason.clone(), self.session.labels().unwrap_or_default());
-        let marks = self.session.script.marks();
-        (!positions.into_iter().any(|position| is_failure(&marks[position]))).then_some(reason)
     }
 
     /// Replies an error that has no place in the text.

@@ -76,7 +76,9 @@ impl Interpreter {
             b":rlimit" => self.resources().to_string(),
             b":all-statistics" => return Ok(self.statistics(None).into()),
             b":reason-unknown" => match (&self.session.outcome, self.settings.dialect) {
-                (Some(Outcome::Unknown(reason)), Some(dialect)) => dialect.reason(reason),
+                (Some(Outcome::Unknown(reason)), Some(dialect)) => {
+                    dialect.reason(self.told(reason))
+                }
                 (Some(Outcome::Unknown(reason)), None) => line(&reason.to_string()),
                 _ => print::string(""),
             },

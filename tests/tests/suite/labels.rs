@@ -44,8 +44,15 @@ fn a_candidate_names_the_assertion_that_fails_in_it() {
 fn without_a_model_each_assertion_is_named_in_turn() {
     let script = procedure("true")
         + probant_tests::client::OUT_OF_REACH
-        + "(set-option :rlimit 1) (check-sat) (labels) (assert a1) (check-sat) (labels)";
-    let expected = ["unknown", "(labels +0 +1 @1)", "unknown", "(labels +0 +2 @2)"];
+        + "(set-option :rlimit 1) (check-sat) (labels) (assert a1) (check-sat) (labels)
+        (get-info :reason-unknown)";
+    let expected = [
+        "unknown",
+        "(labels +0 +1 @1)",
+        "unknown",
+        "(labels +0 +2 @2)",
+        "(:reason-unknown \"timeout\")",
+    ];
     assert_eq!(run(&linked(), "z3 -in", &script).lines(), expected);
 }
 
