@@ -110,3 +110,79 @@ fn nothing_comes_of_a_certificate_that_the_checker_refuses() {
     assert_eq!(sandbox.probant(&["trim", "problem", "proof", "other"]).code, Some(2));
     assert!(sandbox.read("other").starts_with(b"; Can a release"));
 }
+
+const ORDER: &str = "(set-option :smt.mbqi false) (declare-sort T 0) (declare-fun up (T) T)
+    (declare-fun below (T T) Bool) (declare-fun big (T) Bool) (declare-const a T)
+    (assert (! (forall ((x T)) (! (below x (up x)) :pattern ((up x)) :qid step)) :named steps))
+    (assert (forall ((x T)) (! (=> (big x) (forall ((y T))
+        (! (=> (below x y) (big y)) :pattern ((below x y)) :qid inner))) :pattern ((big x)))))
+    (assert (! (forall ((x T)) (! (below x x) :pattern ((big x)) :qid idle)) :named spare))
+    (assert (not (forall ((z T)) (=> (big z) (big (up z))))))
+    (check-sat)";
+
+#[test]
+fn instances_are_listed_by_the_quantifier_as_written() {
+    let text = explained(ORDER, &[]);
+    holds(
+        &text,
+        &[
+            "Instances of step (line 3):\n    at @t1\n",
+            "Instances of a quantifier on line 4:\n    at @t1\n",
+            "Instances of inner (line 4):\n    at (up @t1)\n",
+            "where @t1 = ((_ @witness 0) (forall ((@v0 T)) (or (not (big @v0)) (big (up @v0)))))",
+        ],
+    );
+    assert!(!text.contains("idle"), "{text}");
+}
+
+const LISTS: &str = "(declare-datatype List ((nil) (cons (head Int) (tail List))))
+    (declare-const l List) (assert (distinct l nil)) (assert (= (tail l) l)) (check-sat)";
+
+#[test]
+fn the_laws_of_datatypes_are_named() {
+    let parts = ["By the laws of datatypes:", "l = (cons (head l) (tail l))", "\n    no cycle "];
+    holds(&explained(LISTS, &[]), &parts);
+    let clash = "(declare-datatype N ((zero) (next (before N)))) (declare-fun f (N) N)
+        (declare-const n N) (assert (forall ((k N)) (! (= (f k) (next k)) :pattern ((f k)))))
+        (assert (= (f n) zero)) (check-sat)";
+    holds(&explained(clash, &[]), &["(next n) = (f n) = zero, which is false"]);
+}
+
+#[test]
+fn quantifiers_and_datatypes_have_cores_and_proofs_and_can_be_trimmed() {
+    for option in [":produce-unsat-cores", ":minimal-unsat-cores"] {
+        let script = format!("(set-option {option} true) {ORDER} (get-unsat-core)");
+        assert_eq!(probant_tests::certified(&script, &[]), ["unsat", "(steps)"]);
+    }
+    for (problem, part) in [(ORDER, "\n (instance c"), (LISTS, " (@rank @t")] {
+        let script = format!("(set-option :produce-proofs true) {problem} (get-proof)");
+        holds(&probant_tests::certified(&script, &[]).join("\n"), &[part, "\n (unsat c"]);
+        let sandbox = solved(problem, &[]);
+        assert_eq!(sandbox.probant(&["trim", "problem", "proof", "short"]).code, Some(0));
+        assert_eq!(sandbox.check(&["problem", "short"]).lines(), ["query 1: unsat, certified"]);
+    }
+}
+
+#[test]
+fn printed_binders_read_back_as_the_same_term() {
+    let declarations = "(declare-fun f (Int Int) Int) (declare-const c Int) (declare-const p Bool)";
+    let doubled =
+        (0..60).fold("(> x c)".to_string(), |body, _| format!("(let ((x (f x x))) {body})"));
+    let mut script = probant_format::smtlib::Script::default();
+    let mut terms = probant_format::Terms::default();
+    script.feed(declarations.as_bytes());
+    while script.next(&mut terms).is_some() {}
+    for text in [
+        "(forall ((x Int) (b Bool)) (exists ((y Int) (x Real)) (and b (< y x) (> (f y c) 0))))",
+        "(not (forall ((x Int)) (or (= (f x x) 0) (forall ((y Int)) (< (f x x) (f y y) (f x y))))))",
+        "(forall ((x Int)) (let ((q (exists ((y Int)) (< x y)))) (ite p q (not q))))",
+        "(forall ((x Int)) (and (forall ((y Int)) (< (f y y) 0 (f y y))) (< (f x x) 1 (f x x))))",
+        "(forall ((b Bool)) (not b))",
+        &format!("(forall ((x Int)) {doubled})"),
+    ] {
+        let (term, mut printed) = (script.term(&mut terms, text.as_bytes()).unwrap(), Vec::new());
+        probant_base::print::Printer { terms: &terms, sort_names: &[] }.term(&mut printed, term);
+        let shown = String::from_utf8_lossy(&printed);
+        assert_eq!(script.term(&mut terms, &printed).ok(), Some(term), "{shown}");
+    }
+}

@@ -37,7 +37,7 @@ pub fn commands(text: &[u8]) -> impl Iterator<Item = &[u8]> {
 }
 
 pub fn is_query(command: &[u8]) -> bool {
-    matches!(head(command), b"check-sat" | b"check-sat-assuming")
+    matches!(head(command), b"check-sat" | b"check-sat-assuming" | b"check-sat-using")
 }
 
 impl Survey {

@@ -90,6 +90,15 @@ impl Forest {
         })
     }
 
+    /// Two terms of one class that have different constructors.
+    fn clash(&self, terms: &Terms) -> Option<(Term, Term)> {
+        let mut first = FxHashMap::default();
+        let constructed =
+            self.members.iter().filter(|&&it| matches!(terms.op(it), Op::Construct(..)));
+        let paired = |&term: &Term| (*first.entry(self.root(term)).or_insert(term), term);
+        constructed.map(paired).find(|&(a, b)| terms.op(a) != terms.op(b))
+    }
+
     /// Two terms of one class that cannot be equal.
     fn contradiction(&self, terms: &Terms, hypotheses: &[Term]) -> Option<(Term, Term)> {
         let denied = hypotheses.iter().find_map(|&hypothesis| {
@@ -103,6 +112,7 @@ impl Forest {
         let opposite = |&term: &Term| term.is_negated() && self.root(term) == self.root(!term);
         denied
             .or_else(|| self.collision(members().filter(|&term| terms.is_constant(term))))
+            .or_else(|| self.clash(terms))
             .or_else(|| members().find(opposite).map(|term| (!term, term)))
     }
 }

@@ -4,7 +4,7 @@
 
 use probant_base::print;
 use probant_format::smtlib::{Meaning, Script};
-use probant_format::{Op, Term, Terms};
+use probant_format::{Op, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
@@ -20,14 +20,21 @@ impl Shapes {
     pub fn catch_up(&mut self, terms: &Terms) {
         for term in (self.0.len()..terms.count()).map(Term::at) {
             let mut hasher = DefaultHasher::new();
-            match terms.op(term) {
-                Op::Number(_) => (terms.sort(term), terms.as_number(term)).hash(&mut hasher),
-                Op::BvConst(_) => (terms.width(term), terms.as_bit_vector(term)).hash(&mut hasher),
-                // Sorts are numbered apart too, and a name is better missed than mistaken.
-                Op::ConstArray(_) => (std::ptr::from_ref(terms), term).hash(&mut hasher),
-                op => op.hash(&mut hasher),
+            let (mut op, mut args) = (terms.op(term), terms.args(term));
+            match op {
+                Op::Number(_) => terms.as_number(term).hash(&mut hasher),
+                Op::BvConst(_) => terms.as_bit_vector(term).hash(&mut hasher),
+                _ => {
+                    op.sort_mut().into_iter().for_each(|sort| *sort = Sort::BOOL);
+                    op.hash(&mut hasher);
+                }
             }
-            terms.args(term).iter().for_each(|&arg| self.of(arg).hash(&mut hasher));
+            hash_sort(terms, terms.sort(term), &mut hasher);
+            // Only the script's own table has hints.
+            if let Op::Forall(count) = op {
+                args = &args[..=count as usize];
+            }
+            args.iter().for_each(|&arg| self.of(arg).hash(&mut hasher));
             self.0.push(hasher.finish());
         }
     }
@@ -37,9 +44,19 @@ impl Shapes {
     }
 }
 
+/// Sorts are numbered apart too.
+fn hash_sort(terms: &Terms, sort: Sort, hasher: &mut DefaultHasher) {
+    let mut kind = terms.kind(sort).clone();
+    for part in kind.parts_mut() {
+        hash_sort(terms, std::mem::replace(part, Sort::BOOL), hasher);
+    }
+    kind.hash(hasher);
+}
+
 #[derive(Default)]
 pub struct Definitions {
-    shapes: Shapes,
+    /// Of the script's own table.
+    pub shapes: Shapes,
     names: FxHashMap<Shape, String>,
 }
 

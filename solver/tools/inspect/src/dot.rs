@@ -35,7 +35,8 @@ pub fn colour(node: &Node) -> &'static str {
     match node.reason {
         Reason::Given(_) => "lightblue",
         Reason::Sum { .. } | Reason::Products { .. } | Reason::Chain { .. } => "lightyellow",
-        Reason::Other => "white",
+        Reason::Opened { values: Some(_), .. } => "pink",
+        _ => "white",
     }
 }
 

@@ -1,9 +1,10 @@
 //! `probant explain`: a certificate in the problem's own names, one query after another.
 
+use crate::instances::Sources;
 use crate::notation::{Labels, Notation};
 use crate::problem::{Body, Problem, Tally, steps};
 use crate::replay::{Graph, Node, Quotes, Reason};
-use crate::{chains, dot, products, sums};
+use crate::{chains, datatypes, dot, products, sums};
 use probant_base::print::Printer;
 use probant_check::command::{Failure, escaped};
 use probant_check::{Checker, rule_name};
@@ -167,6 +168,7 @@ impl Account {
         }
         let quoted: Vec<String> = used.into_iter().map(|given| self.quote(given)).collect();
         write_section(out, "It needs:", &quoted)?;
+        self.write_instances_and_datatypes(&needed, out)?;
         for (position, _) in needed.into_iter().filter(|(_, first)| *first) {
             let node = &self.graph.nodes[position];
             let Some(mut notation) = notation(&self.checker, &self.quotes, &mut self.labels) else {
@@ -183,12 +185,38 @@ impl Account {
                 Reason::Chain { hypotheses, pairs } => {
                     ("Congruence", chains::lines(&mut notation, hypotheses, pairs))
                 }
-                Reason::Given(_) | Reason::Other => continue,
+                _ => continue,
             };
             lines.extend(notation.label_lines());
             write_section(out, &format!("{kind} at step {}:", node.step), &lines)?;
         }
         writeln!(out)
+    }
+
+    /// These are listed for each query that needs them.
+    fn write_instances_and_datatypes(
+        &mut self,
+        needed: &[(usize, bool)],
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let notation = notation(&self.checker, &self.quotes, &mut self.labels);
+        let Some((mut notation, quotes)) = notation.zip(self.quotes.as_ref()) else {
+            return Ok(());
+        };
+        let nodes = needed.iter().map(|&(position, _)| &self.graph.nodes[position]);
+        if nodes.clone().any(|node| matches!(node.reason, Reason::Opened { .. })) {
+            for (title, lines) in Sources::new(quotes).sections(&mut notation, nodes.clone()) {
+                write_section(out, &title, &lines)?;
+            }
+        }
+        let mut lines = Vec::new();
+        for node in nodes {
+            if let Reason::Datatype(law) = node.reason {
+                lines.push(datatypes::line(&mut notation, law, &node.clause));
+            }
+        }
+        lines.extend(notation.label_lines());
+        write_section(out, "By the laws of datatypes:", &lines)
     }
 
     /// An assertion, an assumption or a DIMACS clause, by its position.
@@ -219,8 +247,14 @@ impl Account {
                 Function::RealDivByZero => ("/0".into(), 1),
                 Function::IntDivByZero => ("div0".into(), 1),
                 Function::ModByZero => ("mod0".into(), 1),
-                Function::Field(_, constructor, field) => {
-                    (format!("(_ @field {constructor} {field})").into(), 1)
+                Function::Field(sort, constructor, field) => {
+                    let of = terms.datatype(sort).map(|it| &it.constructors[constructor as usize]);
+                    (
+                        of.map_or("?".into(), |of| {
+                            String::from_utf8_lossy(&of.fields[field as usize].0)
+                        }),
+                        1,
+                    )
                 }
             };
             for row in table.rows.chunks(arity + 1) {
@@ -321,7 +355,7 @@ fn dimacs_literals(literals: &[Term]) -> String {
 /// Control characters in the problem's names must not reach the terminal.
 fn write_section(out: &mut dyn Write, title: &str, lines: &[String]) -> io::Result<()> {
     if !lines.is_empty() {
-        writeln!(out, "\n  {title}")?;
+        writeln!(out, "\n  {}", escaped(title))?;
     }
     lines.iter().try_for_each(|line| writeln!(out, "    {}", escaped(line)))
 }

@@ -6,9 +6,11 @@
 #![forbid(unsafe_code)]
 
 mod chains;
+mod datatypes;
 mod definitions;
 mod dot;
 mod explain;
+mod instances;
 mod listing;
 mod notation;
 mod problem;

@@ -34,7 +34,7 @@ struct Listing<'a> {
     /// By their numbers in the certificate.
     names: Vec<Term>,
     sorts: Vec<Sort>,
-    /// The number of each listed term. Those without arguments are written out.
+    /// The number of each listed term. Those without arguments or with free variables are written out.
     labels: FxHashMap<Term, usize>,
     /// The number of the listed clause in each slot, and how many clauses are listed.
     slots: FxHashMap<ClauseId, usize>,
@@ -50,7 +50,8 @@ impl Listing<'_> {
                 op.sort_mut().into_iter().for_each(|sort| *sort = self.sorts[sort.0 as usize]);
                 let args: Vec<Term> = args.into_iter().map(|arg| self.resolve(arg)).collect();
                 let term = self.terms.make(op, &args).ok()?;
-                if needed && !args.is_empty() && !self.labels.contains_key(&term) {
+                let is_listed = needed && !args.is_empty() && self.terms.is_closed(term);
+                if is_listed && !self.labels.contains_key(&term) {
                     let number = self.labels.len() + 1;
                     self.put(&format!("\n (term @t{number}"));
                     self.write(term);

@@ -3,8 +3,8 @@
 
 use crate::definitions::{Definitions, Shapes};
 use probant_base::print::Printer;
-use probant_format::{Op, Sort, Term};
-use rustc_hash::FxHashMap;
+use probant_format::{Op, Sort, Term, Terms};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A subterm with more operators and leaves than this is given a label.
 const LARGE: u32 = 12;
@@ -27,7 +27,13 @@ pub struct Notation<'a> {
 }
 
 impl Notation<'_> {
+    /// A witness is always shown by a label, and defined like a large term.
     pub fn term(&mut self, term: Term) -> String {
+        self.text(term, !matches!(self.printer.terms.op(term), Op::Witness(_)))
+    }
+
+    /// `term` itself gets a label too, unless it `is_spelt`.
+    fn text(&mut self, term: Term, is_spelt: bool) -> String {
         let terms = self.printer.terms;
         let Labels { sizes, shapes, numbers, undefined } = &mut *self.labels;
         shapes.catch_up(terms);
@@ -37,8 +43,14 @@ impl Notation<'_> {
             sizes.push(parts.fold(1, u32::saturating_add));
         }
         let is_named = |part: Term| name(part).or(name(!part)).is_some();
-        let shown = if is_named(term) { &[] } else { terms.args(term) };
-        for arg in shown.iter().filter(|&&arg| sizes[arg.index()] > LARGE && !is_named(arg)) {
+        let is_long =
+            |part: Term| sizes[part.index()] > LARGE || matches!(terms.op(part), Op::Witness(_));
+        let shown = match is_spelt {
+            true if is_named(term) => Vec::new(),
+            true => closed_parts(terms, term),
+            false => vec![term],
+        };
+        for arg in shown.into_iter().filter(|&arg| is_long(arg) && !is_named(arg)) {
             let next = numbers.len() + 1;
             numbers.entry(arg.positive()).or_insert_with(|| {
                 undefined.push(arg.positive());
@@ -46,13 +58,19 @@ impl Notation<'_> {
             });
         }
         let label = |part: Term| {
-            let number = numbers.get(&part).filter(|_| part != term.positive());
+            let number = numbers.get(&part).filter(|_| !is_spelt || part != term.positive());
             let denied = || name(!part).map(|name| format!("(not {name})"));
             name(part).cloned().or_else(denied).or(number.map(|number| format!("@t{number}")))
         };
         let mut text = Vec::new();
         self.printer.abridged(&mut text, term, label);
         String::from_utf8_lossy(&text).into_owned()
+    }
+
+    /// The shapes of the printer's terms.
+    pub fn shapes(&mut self) -> &Shapes {
+        self.labels.shapes.catch_up(self.printer.terms);
+        &self.labels.shapes
     }
 
     /// An equation between other than Booleans in infix form, and anything else as it is.
@@ -72,8 +90,19 @@ impl Notation<'_> {
         let mut lines = Vec::new();
         while let Some(term) = self.labels.undefined.pop() {
             let number = self.labels.numbers[&term];
-            lines.push(format!("where @t{number} = {}", self.term(term)));
+            lines.push(format!("where @t{number} = {}", self.text(term, true)));
         }
         lines
     }
+}
+
+/// The arguments of `term`, and in place of one with free variables its own closed parts.
+fn closed_parts(terms: &Terms, term: Term) -> Vec<Term> {
+    let (mut pending, mut seen, mut parts) = (vec![term], FxHashSet::default(), Vec::new());
+    while let Some(open) = pending.pop() {
+        for &arg in terms.args(open).iter().filter(|arg| seen.insert(arg.positive())) {
+            if terms.is_closed(arg) { parts.push(arg) } else { pending.push(arg) }
+        }
+    }
+    parts
 }

@@ -1,11 +1,12 @@
 //! The derivations of a certificate as a graph, taken from the checker as it accepts them.
 
+use crate::datatypes;
 use crate::definitions::Definitions;
 use crate::problem::Problem;
 use probant_check::{Checker, rule_name};
 use probant_format::certificate::Format;
-use probant_format::smtlib::{Command, Lexer, Script};
-use probant_format::{ClauseId, Factor, Number, Rule, Term, Terms};
+use probant_format::smtlib::{Assertion, Command, Lexer, Script};
+use probant_format::{ClauseId, Factor, Number, Op, Rule, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -28,6 +29,13 @@ pub enum Reason {
         hypotheses: Vec<Term>,
         pairs: Vec<(Term, Term)>,
     },
+    /// The body of a quantifier at these values, or else at its witnesses.
+    Opened {
+        quantifier: Term,
+        values: Option<Vec<Term>>,
+    },
+    /// A defining clause of a datatype, by this law.
+    Datatype(&'static str),
     Other,
 }
 
@@ -85,6 +93,12 @@ impl Graph {
             Rule::Congruence { clause, pairs, .. } => {
                 Reason::Chain { hypotheses: hypotheses(&clause), pairs }
             }
+            Rule::Instance { quantifier, values } => {
+                Reason::Opened { quantifier, values: Some(values) }
+            }
+            Rule::Define { term, index } => {
+                checker.terms().map_or(Reason::Other, |terms| definition(terms, term, index))
+            }
             _ => Reason::Other,
         };
         self.slots.resize(self.slots.len().max(slot.0 as usize + 1), 0);
@@ -111,21 +125,30 @@ impl Graph {
     }
 }
 
+fn definition(terms: &Terms, term: Term, index: u64) -> Reason {
+    match terms.op(term) {
+        Op::Forall(_) => Reason::Opened { quantifier: term.positive(), values: None },
+        _ => datatypes::law(terms, term, index).map_or(Reason::Other, Reason::Datatype),
+    }
+}
+
 /// A second reading of a script, which remembers where each assertion stands.
 pub struct Quotes {
     pub script: Script,
     pub definitions: Definitions,
-    terms: Terms,
-    /// By serial.
-    assertions: FxHashMap<u64, String>,
+    pub terms: Terms,
+    /// By serial: the line and the quotation.
+    assertions: FxHashMap<u64, (u64, String)>,
+    query_line: u64,
 }
 
 impl Quotes {
     pub fn new(text: &Arc<Vec<u8>>, format: Format) -> Quotes {
         let mut script = Script::whole(Arc::clone(text));
         script.set_format(format);
+        script.keep_advice();
         let (definitions, terms, assertions) = Default::default();
-        Quotes { script, definitions, terms, assertions }
+        Quotes { script, definitions, terms, assertions, query_line: 0 }
     }
 
     /// Reads up to the next query, and gives its line.
@@ -137,7 +160,15 @@ impl Quotes {
                 _ => {}
             }
         }
-        self.script.position().0
+        self.query_line = self.script.position().0;
+        self.query_line
+    }
+
+    /// The live assertions and the assumptions, each with its line.
+    pub fn formulas(&self) -> impl Iterator<Item = (Term, u64)> {
+        let located = |one: &Assertion| Some((one.term?, self.assertions.get(&one.serial)?.0));
+        let assumed = self.script.assumptions().iter().map(|&term| (term, self.query_line));
+        self.script.assertions().iter().filter_map(located).chain(assumed)
     }
 
     /// Learns the names that are in scope at the query.
@@ -154,7 +185,7 @@ impl Quotes {
             let name = name.map(|name| format!(" :named {name}")).unwrap_or_default();
             quote += &format!(" ...{name}");
         }
-        self.assertions.insert(assertion.serial, format!("line {line}: {quote}"));
+        self.assertions.insert(assertion.serial, (line, format!("line {line}: {quote}")));
     }
 
     /// The query's assumption at `position`, as it was written.
@@ -175,7 +206,9 @@ impl Quotes {
 
     /// The live assertion at `position`, as it was written.
     pub fn assertion(&self, position: usize) -> Option<&str> {
-        self.assertions.get(&self.script.assertions().get(position)?.serial).map(String::as_str)
+        self.assertions
+            .get(&self.script.assertions().get(position)?.serial)
+            .map(|(_, quote)| &quote[..])
     }
 }
 
