@@ -21,7 +21,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
-use term::symbol;
+use term::{sorted_names, symbol};
 
 /// Why a call failed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -52,7 +52,7 @@ impl From<SaveError> for Error {
 pub enum Outcome {
     /// `sat` or `unsat`, accepted by the checker.
     Certified(Certified),
-    /// No answer, for this reason: `timeout`, `interrupted`, or a sentence for people.
+    /// No answer, for this reason: `timeout`, `interrupted`, `resource limit`, or a sentence for people.
     Unknown(String),
 }
 
@@ -190,6 +190,22 @@ impl Solver {
     pub fn declare_sort(&mut self, name: &str) -> Result<Sort, Error> {
         let name = symbol(name)?;
         self.execute(&format!("(declare-sort {name} 0)")).map(|_| Sort(name))
+    }
+
+    /// Declares a datatype by its constructors, each with the selectors and sorts of its fields.
+    /// [`Term::apply`] takes constructors and selectors by their names, [`Term::is`] tests, and
+    /// [`Sort::named`] lets a field have the new sort. Datatypes with parameters or mutual
+    /// recursion are declared through [`Solver::execute`].
+    pub fn declare_datatype(
+        &mut self,
+        name: &str,
+        constructors: &[(&str, &[(&str, &Sort)])],
+    ) -> Result<Sort, Error> {
+        let (sort, mut text) = (Sort::named(name)?, String::new());
+        for (constructor, fields) in constructors {
+            text += &format!("({} {})", symbol(constructor)?, sorted_names(fields)?);
+        }
+        self.execute(&format!("(declare-datatype {} ({text}))", sort.0)).map(|_| sort)
     }
 
     /// Declares a constant, and returns the term that names it.

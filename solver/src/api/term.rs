@@ -18,7 +18,8 @@ pub(super) fn symbol(name: &str) -> Result<String, Error> {
     Ok(String::from_utf8_lossy(&text).into_owned())
 }
 
-/// A sort. [`Solver::declare_sort`](crate::Solver::declare_sort) makes further ones.
+/// A sort. [`Solver::declare_sort`](crate::Solver::declare_sort)
+/// and [`Solver::declare_datatype`](crate::Solver::declare_datatype) make further ones.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Sort(pub(super) String);
 
@@ -41,6 +42,15 @@ impl Sort {
     /// `(_ BitVec width)`
     pub fn bit_vector(width: u32) -> Sort {
         Sort(format!("(_ BitVec {width})"))
+    }
+
+    /// The sort without parameters that has this name where it is used, as in a datatype's own
+    /// fields.
+    ///
+    /// # Errors
+    /// If SMT-LIB cannot express the name.
+    pub fn named(name: &str) -> Result<Sort, Error> {
+        symbol(name).map(Sort)
     }
 
     /// `(Array index element)`
@@ -134,6 +144,35 @@ impl Term {
     ) -> Term {
         let indices: String = indices.iter().map(|index| format!(" {index}")).collect();
         Term::new(symbol(function).map(|name| format!("(_ {name}{indices})")), args)
+    }
+
+    /// Whether `body` holds for all values of the `variables`, which [`Term::symbol`] names in it.
+    ///
+    /// Each of the `patterns` is a list of terms that mention every variable between them. The
+    /// formula is instantiated wherever all terms of one pattern match. With no pattern, Probant
+    /// chooses some.
+    ///
+    /// ```
+    /// use probant::{Sort, Term};
+    ///
+    /// let image = Term::apply("f", [Term::symbol("x")]);
+    /// let axiom = Term::forall(&[("x", &Sort::int())], &[&[image.clone()]], &image.at_least(0));
+    /// let text = "(forall ((x Int)) (! (>= (f x) 0) :pattern ((f x))))";
+    /// assert_eq!(axiom.to_smtlib()?, text);
+    /// # Ok::<(), probant::Error>(())
+    /// ```
+    pub fn forall(variables: &[(&str, &Sort)], patterns: &[&[Term]], body: &Term) -> Term {
+        Term::leaf(quantified("forall", variables, patterns, body))
+    }
+
+    /// Whether `body` holds for some values of the `variables`. See [`Term::forall`].
+    pub fn exists(variables: &[(&str, &Sort)], patterns: &[&[Term]], body: &Term) -> Term {
+        Term::leaf(quantified("exists", variables, patterns, body))
+    }
+
+    /// Whether `self`, a value of a datatype, is made by this constructor.
+    pub fn is(&self, constructor: &str) -> Term {
+        Term::new(symbol(constructor).map(|name| format!("(_ is {name})")), [self])
     }
 
     /// `self = other`
@@ -249,6 +288,31 @@ impl Term {
         }
         Ok(())
     }
+}
+
+/// The body becomes text here, so that no `let` for a shared subterm is put outside the binder.
+fn quantified(
+    binder: &str,
+    variables: &[(&str, &Sort)],
+    patterns: &[&[Term]],
+    body: &Term,
+) -> Result<String, Error> {
+    let mut text = body.to_smtlib()?;
+    if variables.is_empty() {
+        return Ok(text);
+    }
+    for pattern in patterns {
+        let terms: Vec<String> = pattern.iter().map(Term::to_smtlib).collect::<Result<_, _>>()?;
+        text += &format!(" :pattern ({})", terms.join(" "));
+    }
+    let text = if patterns.is_empty() { text } else { format!("(! {text})") };
+    Ok(format!("({binder} ({}) {text})", sorted_names(variables)?))
+}
+
+/// `(name sort) (name sort) …`
+pub(super) fn sorted_names(names: &[(&str, &Sort)]) -> Result<String, Error> {
+    let pair = |&(name, sort): &(&str, &Sort)| Ok(format!("({} {})", symbol(name)?, sort.0));
+    Ok(names.iter().map(pair).collect::<Result<Vec<_>, Error>>()?.join(" "))
 }
 
 impl std::fmt::Debug for Term {

@@ -6,7 +6,7 @@ use probant_format::{Op, Term};
 use std::fmt;
 
 /// The value of a term in a model. It displays in SMT-LIB syntax, which also covers arrays,
-/// elements of declared sorts and numbers of any size.
+/// datatypes, elements of declared sorts and numbers of any size.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Value {
     text: String,
