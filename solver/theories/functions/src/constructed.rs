@@ -76,6 +76,7 @@ impl Constructed {
             }
             if terms.array_parts(sort).is_some() {
                 found.arrays.push(pair);
+                pairs.extend(witnesses(terms, valuation, pair));
             } else if terms.datatype(sort).is_none() {
                 found.scalars.push(pair);
             } else if let [Some(left), Some(right)] = roots.map(|root| self.head(root)) {
@@ -88,4 +89,15 @@ impl Constructed {
         }
         found
     }
+}
+
+/// The reads of two arrays at the index where they are to differ, if the candidate has those.
+fn witnesses(
+    terms: &Terms,
+    valuation: &Valuation<'_>,
+    [left, right]: [Term; 2],
+) -> Option<[Term; 2]> {
+    let index = terms.find(Op::Diff, &[left, right]).or(terms.find(Op::Diff, &[right, left]))?;
+    let read = |array| terms.find(Op::Select, &[array, index]).filter(|&it| valuation.has(it));
+    Some([read(left)?, read(right)?])
 }

@@ -183,7 +183,8 @@ impl Functions {
             }
             if !lemmas.is_empty() || !arrays.circular.is_empty() {
                 valuation.check_premises(&proof.terms, &lemmas, &mut alike);
-                requests.foreign.extend(arrays.circular.iter().filter(|&&it| !valuation.has(it)));
+                let is_unread = |it: &&Term| !valuation.has(proof.terms.args(**it)[0]);
+                requests.splits.extend(arrays.circular.iter().filter(is_unread));
                 requests.splits.append(&mut arrays.preferred);
                 let differences =
                     arrays.constructed.differences(&mut proof.terms, &valuation, alike);

@@ -37,10 +37,16 @@ pub struct Maps {
     pub defined: FxHashSet<Term>,
     /// By sort: the indices that were made to be generic.
     generic: FxHashMap<Sort, Vec<Term>>,
-    pub lambda_rounds: u32,
+    /// What has been used of the two allowances.
+    unnamed: usize,
+    lambda_rounds: u32,
 }
 
 impl Maps {
+    pub fn renew_allowances(&mut self) {
+        (self.unnamed, self.lambda_rounds) = (0, 0);
+    }
+
     /// An index at which no store of the group writes, unless the group uses every index. It may be
     /// a new term, of which that is only hoped. `value` is asked about known terms.
     pub fn generic_index(
@@ -67,9 +73,11 @@ impl Maps {
             crate::values::beyond(terms, sort, group.written.values().copied())
         } else if !crate::values::has_declared_part(terms, sort) {
             ranks.unused(terms, sort, |value| group.indices.contains_key(&value))
-        } else if made.len() < MOST_UNNAMED {
+        } else if self.unnamed < MOST_UNNAMED {
+            self.unnamed += 1;
             terms.app(Op::Bound(sort, made.len() as u32), &[])
         } else {
+            self.unnamed = 0;
             return Err("two arrays agree only if a declared sort is finite".to_owned());
         };
         made.push(index);

@@ -36,7 +36,7 @@ pub struct History {
 impl History {
     /// A candidate has passed, so the next starts with new allowances.
     pub fn renew(&mut self) {
-        self.maps.lambda_rounds = 0;
+        self.maps.renew_allowances();
     }
 }
 
@@ -75,7 +75,7 @@ pub struct Arrays {
     pub constructed: Constructed,
     /// The literals to try first with the lemmas that the candidate violates.
     pub preferred: Vec<Term>,
-    /// The reads that would show the datatypes a cycle which runs through an array.
+    /// The equations with reads that would show the datatypes a cycle which runs through an array.
     pub circular: Vec<Term>,
 }
 

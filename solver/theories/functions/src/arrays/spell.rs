@@ -120,7 +120,7 @@ impl Arrays {
     /// The path has met itself. Each array on it holds its next class at some index, perhaps
     /// without a read that says so.
     fn note_cycle(&mut self, terms: &mut Terms, path: &[Whole]) {
-        for Whole { term, indices, values, .. } in path {
+        for Whole { term, parts, indices, values } in path {
             let Some((sort, _)) = terms.array_parts(terms.sort(*term)) else { continue };
             let is_used = |value: Term| indices.iter().any(|&(label, _)| label == value);
             let index = match indices.get(values.len()) {
@@ -130,7 +130,8 @@ impl Arrays {
                 }
                 None => self.ranks.unused(terms, sort, is_used),
             };
-            self.circular.push(terms.app(Op::Select, &[*term, index]));
+            let read = terms.app(Op::Select, &[*term, index]);
+            self.circular.push(terms.equal(read, parts[values.len()]));
         }
     }
 }
