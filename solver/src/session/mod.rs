@@ -10,12 +10,11 @@ mod instances;
 mod labels;
 mod minimal;
 mod model;
-mod nonlinear;
 mod recorder;
+mod trial;
 
 pub use model::{Definition, Valuation};
 
-use nonlinear::Nonlinear;
 use probant_base::print::Printer;
 use probant_base::{Options, Proof, Reason, Stats, Stop};
 use probant_certify::{Certified, Certifier, Checked, SaveError, Settings};
@@ -24,6 +23,7 @@ use probant_format::{Model, Term, Verdict};
 use probant_smt::{Query, Solver};
 use recorder::Recorder;
 use std::sync::Arc;
+use trial::Trial;
 
 /// How much a query must tell about the assertions that its refutation uses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -81,7 +81,7 @@ pub struct Session {
     solver: Option<(Box<Solver>, Cores)>,
     /// Whether the proof log holds steps that a new solver must forget.
     logged: bool,
-    nonlinear: Nonlinear,
+    trial: Trial,
     /// The counters of the solvers that were replaced.
     past: Stats,
     /// Their instances, if those are counted.
@@ -108,7 +108,7 @@ impl Session {
             recorder,
             solver: None,
             logged: false,
-            nonlinear: Nonlinear::default(),
+            trial: Trial::default(),
             past: Stats::default(),
             instances: None,
         })
@@ -264,7 +264,7 @@ impl Session {
         self.retire_solver();
         if std::mem::take(&mut self.logged) {
             self.script.compact(&mut self.proof.terms);
-            self.nonlinear = Nonlinear::default();
+            self.trial = Trial::default();
             self.recorder.clear();
             self.proof.forget();
             self.past.add("rebuilds", 1);
@@ -296,7 +296,7 @@ impl Session {
         if let Some(refusal) = self.script.refusal() {
             return Err(format!("a formula in scope was left out: {refusal}"));
         }
-        self.nonlinear.confirm(&self.proof.terms, model, formulas(&self.script))
+        self.trial.confirm(&self.proof.terms, model, &self.script)
     }
 
     /// Starts or stops keeping the steps that [`Session::steps`] returns.

@@ -1,12 +1,12 @@
 //! Reads the model of the latest query, or after `unknown` its candidate. Values come from the
 //! checker's own evaluator.
 
-use super::{Outcome, Session};
+use super::{Outcome, Session, trial};
 use dashu_int::UBig;
 use dashu_ratio::RBig;
 use probant_base::Build;
 use probant_check::evaluate::{Evaluator, Value};
-use probant_format::smtlib::Meaning;
+use probant_format::smtlib::{Meaning, Script};
 use probant_format::{Function, Model, Op, Sort, SortKind, Table, Term, Terms};
 use probant_smt::Solver;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -40,6 +40,7 @@ pub(super) struct Reading<'a> {
     valuation: &'a mut Valuation,
     pub terms: &'a mut Terms,
     solver: Option<&'a Solver>,
+    script: &'a Script,
 }
 
 impl Valuation {
@@ -54,7 +55,7 @@ impl Reading<'_> {
         let (Valuation { model, evaluator }, terms) = (&mut *self.valuation, &mut *self.terms);
         let evaluator = match evaluator {
             Some(evaluator) => evaluator,
-            None => evaluator.insert(Evaluator::new(terms, model).map_err(|e| e.to_string())?),
+            None => evaluator.insert(trial::evaluator(terms, model, self.script)?),
         };
         let value = evaluator.value(terms, term).or_else(|error| {
             let quantifiers = outer_quantifiers(terms, term);
@@ -109,7 +110,7 @@ impl Session {
             None => return Err(absent("the current assertions have not been checked")),
         };
         let solver = self.solver.as_ref().map(|(solver, _)| &**solver);
-        Ok(Reading { valuation, terms: &mut self.proof.terms, solver })
+        Ok(Reading { valuation, terms: &mut self.proof.terms, solver, script: &self.script })
     }
 
     /// Says why there is neither a model nor a candidate, if there is none.
@@ -143,13 +144,17 @@ impl Session {
         is_wanted: impl Fn(&[u8]) -> bool,
         by_zero: bool,
     ) -> Result<Vec<Definition>, String> {
+        let computed = |assertion| Some(trial::computed(&self.proof.terms, assertion)?.0);
+        let computed: FxHashSet<_> = self.script.assertions().iter().filter_map(computed).collect();
         let mut declared = Vec::new();
         for (name, meaning) in self.script.names().filter(|(name, _)| is_wanted(name)) {
             if let &Meaning::Constant(symbol, _) | &Meaning::Function(symbol) = meaning {
                 let terms = &self.proof.terms;
                 let declaration = terms.declaration(symbol).expect("the symbol is in scope");
                 let mut sorts = declaration.parameters.iter().chain([&declaration.result]);
-                if !sorts.any(|&sort| self.script.is_foreign(terms, sort)) {
+                if !computed.contains(&symbol)
+                    && !sorts.any(|&sort| self.script.is_foreign(terms, sort))
+                {
                     declared.push((Box::from(name), symbol));
                 }
             }

@@ -1,7 +1,8 @@
 //! Tells the queries that have a quantifier from those that have none.
 
 use crate::Query;
-use probant_format::{Op, Term, Terms};
+use probant_format::smtlib::{Assertion, Role};
+use probant_format::{Op, Term, Terms, recursion};
 
 #[derive(Default)]
 pub(crate) struct Survey {
@@ -28,6 +29,19 @@ impl Survey {
         let asserted = query.assertions.iter().filter_map(|assertion| assertion.term);
         let mut formulas = asserted.chain(query.assumptions.iter().copied());
         !self.within.is_empty() && formulas.any(|formula| self.holds(formula))
+    }
+
+    /// Whether a query that has a quantifier has one besides those of total recursive definitions,
+    /// which hold in every model.
+    pub fn needs_more_than_values(&self, terms: &Terms, query: &Query<'_>) -> bool {
+        let formula = |assertion: &Assertion| match assertion.role {
+            Role::Recursive { total: true } => {
+                Some(recursion::definition(terms, assertion.term?)?.1)
+            }
+            _ => assertion.term,
+        };
+        let asserted = query.assertions.iter().filter_map(formula);
+        asserted.chain(query.assumptions.iter().copied()).any(|formula| self.holds(formula))
     }
 
     fn holds(&self, term: Term) -> bool {

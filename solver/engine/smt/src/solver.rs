@@ -135,11 +135,14 @@ impl Solver {
             Some(guide) => {
                 let (encoder, simplifier) = (&mut self.encoder, &mut self.simplifier);
                 let parts = &mut Parts { encoder, simplifier, proof };
-                guide.run(parts, &assumed, strategy, &stop.for_search().within_work(ticks))
+                let stop = stop.for_search().within_work(ticks);
+                guide.run_unfolding(parts, (query.assertions, &assumed), strategy, &stop)
             }
             None => self.search(proof, query, &assumed, &stop.for_search()),
         };
-        if let (Ok(Outcome::Sat { doubt, .. }), true) = (&mut outcome, is_quantified) {
+        if let (Ok(Outcome::Sat { doubt, .. }), true) = (&mut outcome, is_quantified)
+            && self.survey.needs_more_than_values(&proof.terms, query)
+        {
             doubt.get_or_insert(Reason::Quantifiers("the model is not certified".into()));
         }
         self.half_built = self.encoder.was_stopped();

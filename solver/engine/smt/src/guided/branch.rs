@@ -5,6 +5,7 @@
 
 use super::marks::{Marks, Role};
 use super::numbers::Numbers;
+use super::recursion::Recursion;
 use super::view::View;
 use crate::encode::{Encoder, Obligation, Trigger};
 use probant_base::{Lemma, Lit, Proof, Stop, is_application};
@@ -40,6 +41,7 @@ pub(super) struct Follower {
     pub marks: Marks,
     pub numbers: Numbers,
     pub quantifiers: Quantifiers,
+    pub recursion: Recursion,
     /// How many of the relevant and of the numeric terms have been seen to.
     introduced: usize,
     joined: usize,
@@ -76,6 +78,7 @@ impl Follower {
         self.marks.backtrack(level);
         self.numbers.backtrack(level);
         self.quantifiers.backtrack(level);
+        self.recursion.backtrack(self.marks.relevant.len());
         (self.introduced, self.joined) = (self.marks.relevant.len(), self.marks.numeric.len());
         let undone = self.late.drain(self.late.partition_point(|&(.., at)| at <= level)..);
         clauses.obligations.fresh.extend(undone.map(|(trigger, clause, _)| (trigger, clause)));
@@ -84,6 +87,11 @@ impl Follower {
     /// Whether this is a lemma about arrays, which holds by itself and must not be simplified.
     pub fn is_built_in(&self, quantifier: Term) -> bool {
         self.array_lemmas.values().flatten().any(|lemma| lemma.clause[0] == quantifier)
+    }
+
+    /// Whether the branch has a true quantifier that the theories do not see to.
+    pub fn has_axioms(&self) -> bool {
+        self.quantifiers.active().any(|quantifier| !self.is_built_in(quantifier))
     }
 
     /// Sees to all that the engine has assigned and joined. Returns whether the engine has more to
@@ -177,6 +185,7 @@ impl Follower {
         let mut mark =
             |role| args.iter().for_each(|&arg| self.marks.mark(terms, arg, role, generation));
         match op {
+            Op::Forall(_) if holds && self.recursion.decides(terms, atom) => return,
             Op::Forall(_) if holds => return self.activated.push((atom, generation)),
             Op::Forall(_) => {}
             Op::Le => {

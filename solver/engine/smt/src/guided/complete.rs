@@ -50,6 +50,9 @@ impl Guide {
         strategy: &Strategy,
         stop: &Stop,
     ) -> Result<Option<Outcome>, Reason> {
+        if self.unfold(parts, stop) {
+            return Ok(None);
+        }
         self.completion.checks += 1;
         stop.spend(TICKS_PER_TERM * self.follower.marks.relevant.len() as u64);
         if self.completion.theory_turns >= THEORY_TURNS {
@@ -70,7 +73,8 @@ impl Guide {
             doubt = doubt.or(Some(search::STUCK.into()));
         }
         self.completion.theory_turns = 0;
-        if self.find_instances(parts, values.as_deref(), strategy, stop) {
+        let is_cut_off = values.is_some() && self.follower.recursion.is_cut_off();
+        if !is_cut_off && self.find_instances(parts, values.as_deref(), strategy, stop) {
             return Ok(None);
         }
         let doubt = self.quantifier_doubt(doubt);
@@ -232,8 +236,7 @@ impl Guide {
 
     fn enumerate(&mut self, parts: &mut Parts<'_>, stop: &Stop) -> bool {
         let Completion { enumerations, enumerations_before, .. } = &mut self.completion;
-        if *enumerations - *enumerations_before >= ENUMERATION_ROUNDS
-            || self.follower.quantifiers.active().len() == 0
+        if *enumerations - *enumerations_before >= ENUMERATION_ROUNDS || !self.follower.has_axioms()
         {
             return false;
         }
@@ -253,11 +256,10 @@ impl Guide {
 
     /// Why the branch may be no model of the formula.
     fn quantifier_doubt(&mut self, theories: Option<String>) -> Option<Reason> {
-        let quantifiers = &mut self.follower.quantifiers;
-        self.runaway = quantifiers.runaway();
+        self.runaway = self.follower.quantifiers.runaway();
         match (self.runaway, theories) {
             (Some(_), _) => Some(Reason::Quantifiers("a matching loop reached its limit".into())),
-            _ if quantifiers.active().len() > 0 => {
+            _ if self.follower.has_axioms() => {
                 Some(Reason::Quantifiers("no instance that was found is false".into()))
             }
             (None, theories) => theories.map(Reason::Incomplete),

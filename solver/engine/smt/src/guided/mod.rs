@@ -8,6 +8,7 @@ mod branch;
 mod complete;
 mod marks;
 mod numbers;
+mod recursion;
 mod strategy;
 mod view;
 
@@ -190,6 +191,7 @@ impl Guide {
     pub fn report(&self, stats: &mut Stats) {
         self.follower.quantifiers.report(stats);
         self.completion.report(stats);
+        stats.add("unfoldings", self.follower.recursion.unfoldings);
     }
 }
 
