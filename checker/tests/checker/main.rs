@@ -4,6 +4,7 @@ mod circuits;
 mod command;
 mod congruence;
 mod conversions;
+mod datatypes;
 mod dimacs;
 mod draft;
 mod farkas;

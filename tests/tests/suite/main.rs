@@ -6,6 +6,7 @@ mod bit_vectors;
 mod candidates;
 mod command_line;
 mod cores;
+mod datatypes;
 #[cfg(unix)]
 mod dialects;
 mod dialogue;
@@ -31,3 +32,4 @@ mod objectives;
 mod random_scripts;
 mod reals;
 mod scripts;
+mod unfolding;
