@@ -22,7 +22,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-WHY3_GOAL = re.compile(r"^(?:Sub-goal|Goal) (.*?)\nProver result is: (\w+)", re.MULTILINE)
+WHY3_GOAL = re.compile(r"^(?:Sub-goal|Goal) (.*?)\nProver result is: (\w[\w ]*\w)", re.MULTILINE)
 DAFNY_ERROR = re.compile(r"^\S+\((\d+),\d+\): (?:Error|Verification|Timed out)", re.MULTILINE)
 DAFNY_SUMMARY = re.compile(r"finished with (.*)")
 
@@ -102,7 +102,7 @@ def uncertified(probant: Path, evidence: Path) -> list[str]:
     """The checker's complaints about the evidence."""
     if not evidence.exists():
         return []
-    command = [str(probant), "check", "--allow-unknown", str(evidence)]
+    command = [str(probant.resolve()), "check", "--allow-unknown", str(evidence)]
     run = subprocess.run(command, capture_output=True, text=True, check=False)
     complaints = [line for line in run.stdout.splitlines() if re.search("refused|^not cert", line)]
     return (complaints or [run.stderr]) if run.returncode else []
