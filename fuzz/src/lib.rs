@@ -8,9 +8,10 @@ pub use certificate::certificate;
 pub use inference::Watched;
 
 use probant_check::{Answer, foreign};
+use probant_format::certificate::Format;
 use probant_format::dimacs::Cnf;
 use probant_format::smtlib::{Command, Script};
-use probant_format::{Terms, lrat};
+use probant_format::{Declaration, Sort, Symbol, Terms, lrat};
 use std::io::{Cursor, Read};
 use std::sync::{Arc, LazyLock};
 
@@ -39,9 +40,25 @@ pub fn dimacs(data: &[u8]) {
     }
 }
 
-/// A script reads the same whole and in pieces.
+/// A script reads the same whole and in pieces, and with its hints as without.
 pub fn smtlib(data: &[u8]) {
     assert_eq!(read_script(data, None), read_script(data, Some(1 + data.len() % 13)));
+    assert_eq!(numbering(data, |_| {}), numbering(data, Script::keep_advice));
+    numbering(data, |script| script.set_format(Format::One));
+}
+
+/// What a certificate refers to by number: the positions, the sorts and the next symbol. Every
+/// assertion must be a closed formula.
+fn numbering(text: &[u8], prepare: fn(&mut Script)) -> (usize, usize, usize, Symbol) {
+    let (mut script, mut terms) = (Script::whole(Arc::new(text.into())), Terms::default());
+    prepare(&mut script);
+    while script.next(&mut terms).is_some() {
+        let newest = script.assertions().last().and_then(|assertion| assertion.term);
+        assert!(newest.is_none_or(|it| terms.is_closed(it) && terms.sort(it) == Sort::BOOL));
+    }
+    let (name, parameters) = Default::default();
+    let next = terms.declare(Declaration { name, parameters, result: Sort::BOOL });
+    (script.assertions().len(), script.sort_names().len(), terms.datatypes().len(), next)
 }
 
 /// The kind of each command, unless it is an error, and the latest digest after it.

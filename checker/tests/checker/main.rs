@@ -1,5 +1,6 @@
 //! Valid and forged steps side by side, for every side condition of every rule.
 
+mod binders;
 mod circuits;
 mod command;
 mod congruence;

@@ -1,4 +1,6 @@
 mod binders;
+mod declarations;
+mod extensions;
 
 use super::*;
 use crate::{Op, Sort};

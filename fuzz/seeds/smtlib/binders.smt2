@@ -1,0 +1,6 @@
+(declare-sort U 0) (declare-fun f (U Int) U) (declare-const u U)
+(define-fun fixed ((v U)) Bool (exists ((k Int)) (let ((w (f v k))) (forall ((k Bool)) (= w v)))))
+(assert (! (forall ((v U) (k Int)) (! (=> (> k 0) (fixed (f v k))) :pattern ((f v k)) :qid q :weight 2)) :named all))
+(push 1) (assert (! (not (fixed (f u 1))) :lblneg goal)) (check-sat) (pop 1)
+(assert (select (lambda ((k Int) (v U)) ((_ partial-order 0) v (f v k))) 1 u))
+(check-sat)
