@@ -26,6 +26,7 @@ mod interruptions;
 mod labels;
 mod library;
 mod limits;
+mod matching;
 mod methods;
 #[cfg(unix)]
 mod objectives;
