@@ -86,7 +86,9 @@ fn inner_quantifiers_are_pulled_out_and_defined_variables_eliminated() {
         "(assert (forall ((x U) (k Int) (q Bool)) (=> (= k (size x)) q (< 0 k))))
          (assert (= (size a) 0))",
     );
-    assert_refuted("(assert (forall ((x U) (unused Int)) (=> (= x a) (p x)))) (assert (not (p a)))");
+    assert_refuted(
+        "(assert (forall ((x U) (unused Int)) (=> (= x a) (p x)))) (assert (not (p a)))",
+    );
     assert_refuted(
         "(assert (forall ((x U)) (forall ((y U)) (! (= (h x y) x) :pattern ((h x y))))))
          (assert (distinct (h a b) a))",
@@ -210,7 +212,8 @@ fn cores_name_the_axioms_that_are_used() {
 
 #[test]
 fn instances_are_enumerated_where_no_pattern_matches() {
-    let script = "(declare-sort U 0) (declare-fun p (U) Bool) (declare-fun f (U) U) (declare-const a U)
+    let script =
+        "(declare-sort U 0) (declare-fun p (U) Bool) (declare-fun f (U) U) (declare-const a U)
         (assert (forall ((x U)) (! (p x) :pattern ((f x))))) (assert (not (p a))) (check-sat)";
     assert_eq!(certified(script, &[]), ["unsat"]);
 }

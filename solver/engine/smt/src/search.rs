@@ -43,10 +43,7 @@ pub(crate) fn run(
             Status::Sat => {}
         }
         let mut doubt = None;
-        let linear = |encoder: &mut Encoder, proof: &mut Proof, numbers: &[Term]| {
-            encoder.theories.arith.values(proof, numbers)
-        };
-        if let Some(shared_values) = final_check(encoder, proof, stop, &mut doubt, &linear) {
+        if let Some(shared_values) = final_check(encoder, proof, stop, &mut doubt, &theory_values) {
             return Ok(Outcome::Sat { shared_values, doubt: doubt.map(Reason::from) });
         }
         if encoder.was_stopped() || !encoder.serve(proof) {
@@ -55,7 +52,7 @@ pub(crate) fn run(
     }
 }
 
-/// Fixes a constant for each of some shared numbers.
+/// Fixes a constant for each of some shared numbers and words.
 type Valuer<'a> = &'a dyn Fn(&mut Encoder, &mut Proof, &[Term]) -> Vec<Term>;
 
 /// The values of the shared terms if the assignment stands; otherwise there are requests, or a
@@ -102,12 +99,18 @@ pub(crate) fn final_check(
 
 /// Fixes a constant for each term that functions share with arithmetic or words.
 fn shared_values(encoder: &mut Encoder, proof: &mut Proof, valuer: Valuer<'_>) -> Vec<Term> {
+    let shared = encoder.theories.functions.shared().to_vec();
+    valuer(encoder, proof, &shared)
+}
+
+/// Fixes a constant for each of some terms that arithmetic or words know.
+pub(crate) fn theory_values(encoder: &mut Encoder, proof: &mut Proof, known: &[Term]) -> Vec<Term> {
+    let Encoder { clauses, theories, sockets, .. } = encoder;
     let is_number = |proof: &Proof, term: Term| proof.terms.sort(term).is_arithmetic();
     let (numbers, words): (Vec<Term>, Vec<Term>) =
-        encoder.theories.functions.shared().iter().partition(|&&term| is_number(proof, term));
-    let mut numbers = valuer(encoder, proof, &numbers).into_iter();
-    let Encoder { clauses, theories, sockets, .. } = encoder;
+        known.iter().partition(|&&term| is_number(proof, term));
+    let mut numbers = theories.arith.values(proof, &numbers).into_iter();
     let mut words = sockets.blaster.values(proof, &|bit| clauses.value(bit), &words).into_iter();
     let value = |&term: &Term| if is_number(proof, term) { numbers.next() } else { words.next() };
-    theories.functions.shared().iter().filter_map(value).collect()
+    known.iter().filter_map(value).collect()
 }

@@ -26,7 +26,9 @@ impl Encoder {
         let is_wide = op == Op::Distinct
             && terms.args(term).len() > MOST_UNFOLDED
             && terms.sort(first) != Sort::BOOL;
-        let is_plain = self.is_guided() && op != Op::Le && terms.sort(first).is_arithmetic();
+        let is_plain = self.is_guided()
+            && matches!(op, Op::Eq | Op::Distinct)
+            && terms.sort(first) != Sort::BOOL;
         if is_application(terms, term) || is_wide || is_plain || is_opaque(terms, terms.sort(first))
         {
             if op == Op::Distinct && !self.is_guided() {

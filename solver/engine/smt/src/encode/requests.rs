@@ -46,7 +46,9 @@ impl Encoder {
             for term in foreign {
                 self.foreign(proof, term);
             }
-            self.share(proof);
+            if !self.is_guided() {
+                self.share(proof);
+            }
             self.show_new_terms(proof);
             if self.requests.is_empty() {
                 self.flush_theories(proof);
@@ -135,13 +137,11 @@ impl Encoder {
         loop {
             if let Some(term) = self.theories.functions.next_term(&mut self.sharing.seen) {
                 if proof.terms.width(term).is_some() {
-                    self.on_behalf_of(proof, term, |this, proof| {
-                        this.sockets.blaster.add_term(proof, term, &mut this.requests);
-                    });
-                } else if !proof.terms.sort(term).is_arithmetic() || self.is_guided() {
-                    continue;
-                } else {
+                    self.sockets.blaster.add_term(proof, term, &mut self.requests);
+                } else if proof.terms.sort(term).is_arithmetic() {
                     self.theories.arith.add_term(proof, term, &mut self.requests);
+                } else {
+                    continue;
                 }
                 self.sharing.is_any = true;
                 self.sharing.new.extend(self.sharing.waiting.remove(&term).unwrap_or_default());
@@ -162,7 +162,7 @@ impl Encoder {
 
     fn show_new_terms(&mut self, proof: &mut Proof) {
         while let Some(term) = self.theories.functions.next_term(&mut self.sharing.shown) {
-            self.on_behalf_of(proof, term, |this, proof| {
+            self.on_behalf_of(proof, Trigger::Term(term), |this, proof| {
                 for theory in this.sockets.list() {
                     theory.claim(proof, term, &mut this.requests);
                 }

@@ -3,11 +3,11 @@
 use super::Encoder;
 use super::atoms::weaken_equality;
 use super::obligations::{Group, Trigger};
-use probant_base::{Build, Lemma, Lit, Proof, Requests};
+use probant_base::{Build, Lemma, Lit, Proof, Requests, is_application};
 use probant_format::Term;
 use probant_simplify::Fact;
 
-/// The clauses that tell arithmetic what an equality between numbers says.
+/// The clauses that tell arithmetic or the bits what an equality says.
 #[derive(Clone, Copy)]
 pub(crate) struct Link {
     pub when_true: Group,
@@ -19,7 +19,7 @@ impl Encoder {
         self.clauses.is_guided
     }
 
-    /// Makes an empty encoder record triggers, and leave equalities between numbers to congruence.
+    /// Makes an empty encoder record triggers, and leave all equalities to congruence.
     pub fn start_guiding(&mut self) {
         self.clauses.is_guided = true;
         self.has_theory = true;
@@ -55,15 +55,15 @@ impl Encoder {
         group
     }
 
-    /// In a guided search, gives `term` as their trigger to the lemmas and splits that `ask` requests.
+    /// In a guided search, gives `trigger` to the lemmas and splits that `ask` requests.
     pub(super) fn on_behalf_of(
         &mut self,
         proof: &mut Proof,
-        term: Term,
+        trigger: Trigger,
         ask: impl FnOnce(&mut Encoder, &mut Proof),
     ) {
         let before = (self.requests.lemmas.len(), self.requests.splits.len());
-        self.triggered(Trigger::Term(term), |this| {
+        self.triggered(trigger, |this| {
             ask(this, proof);
             let after = (this.requests.lemmas.len(), this.requests.splits.len());
             if this.is_guided() && after != before {
@@ -74,10 +74,36 @@ impl Encoder {
         });
     }
 
+    /// Gives a word its bits, and returns the splits on them. An unknown needs none: those of its
+    /// bits that the branch does not rest on may have any values.
+    pub fn add_word(&mut self, proof: &mut Proof, word: Term) -> Group {
+        let group = self.clauses.obligations.new_group();
+        if is_application(&proof.terms, word) || proof.terms.args(word).is_empty() {
+            let before = self.requests.splits.len();
+            self.sockets.blaster.add_term(proof, word, &mut self.requests);
+            self.requests.splits.truncate(before);
+        } else {
+            self.on_behalf_of(proof, Trigger::Group(group), |this, proof| {
+                this.sockets.blaster.add_term(proof, word, &mut this.requests);
+            });
+        }
+        group
+    }
+
     pub fn link(&mut self, proof: &mut Proof, equality: Term) -> Link {
         let [a, b] = [0, 1].map(|side| proof.terms.args(equality)[side]);
-        let bounds = [proof.terms.at_most(a, b), proof.terms.at_most(b, a)];
         let [when_true, when_false] = [(); 2].map(|()| self.clauses.obligations.new_group());
+        if proof.terms.width(a).is_some() {
+            let circuit = self.sockets.blaster.atom(proof, equality, &mut self.requests);
+            self.uses.count(&proof.terms, circuit.to);
+            for (group, is_false) in [(when_true, false), (when_false, true)] {
+                let clause = vec![equality.negated_if(!is_false), circuit.to.negated_if(is_false)];
+                let id = proof.implication(equality, circuit, is_false);
+                self.add_lemma(proof, Trigger::Group(group), Lemma { clause, id });
+            }
+            return Link { when_true, when_false };
+        }
+        let bounds = [proof.terms.at_most(a, b), proof.terms.at_most(b, a)];
         for (side, bound) in bounds.into_iter().enumerate() {
             let id = proof.defer(move |proof| weaken_equality(proof, equality, bound, side));
             self.add_lemma(

@@ -3,7 +3,7 @@
 //! Invariant: everything that a level has assigned is seen to before the next level opens, so what
 //! follows from a level is undone with it and no sooner.
 
-use super::marks::{Marks, Role};
+use super::marks::{Marks, Role, has_value};
 use super::numbers::Numbers;
 use super::recursion::Recursion;
 use super::view::View;
@@ -193,12 +193,13 @@ impl Follower {
                 return mark(Role::Summand);
             }
             Op::Eq if terms.sort(args[0]) == Sort::BOOL => return,
-            Op::Eq | Op::Distinct | Op::Bit(_) => mark(Role::Argument),
+            Op::Bit(_) => return mark(Role::Summand),
+            Op::Eq | Op::Distinct => mark(Role::Argument),
             _ => return self.marks.mark(terms, atom, Role::Argument, generation),
         }
         let sort = terms.sort(args[0]);
         let needs_reason = match op {
-            Op::Eq if sort.is_arithmetic() => {
+            Op::Eq if has_value(terms, args[0]) => {
                 return self.take_equality(parts, formula, generation);
             }
             Op::Eq => terms.array_parts(sort).is_some(),
@@ -234,16 +235,16 @@ impl Follower {
         }
     }
 
-    /// Gives the new numeric terms to arithmetic. `equal` are two terms of one class that would
+    /// Gives the new numeric terms to their theories. `equal` are two terms of one class that would
     /// rather be equated with each other than with its holder.
     fn join_numbers(&mut self, parts: &mut Parts<'_>, equal: Option<[Term; 2]>) {
         while let Some(&term) = self.marks.numeric.get(self.joined) {
             self.joined += 1;
             let Encoder { theories, requests, .. } = &mut *parts.encoder;
             let node = theories.functions.node(&parts.proof.terms, term, requests);
-            theories.arith.add_term(parts.proof, term, requests);
             let (root, is_constant) =
                 (theories.functions.root(node), parts.proof.terms.is_constant(term));
+            self.numbers.introduce(parts.encoder, parts.proof, term, self.marks.generation(term));
             let Some(holder) = self.numbers.join(root, term, is_constant) else { continue };
             let is_joined = |side: &Term| {
                 self.marks.is_numeric(*side) && !self.marks.numeric[self.joined..].contains(side)

@@ -1,6 +1,7 @@
 //! What happens when no clause is open: the theories check the branch, and then ever dearer ways
 //! of finding an instance are tried.
 
+use super::marks::has_value;
 use super::view::View;
 use super::{Guide, MAX_DEPTH, Parts, Strategy};
 use crate::encode::Trigger;
@@ -153,7 +154,7 @@ impl Guide {
 
     fn tell_both_ways(&mut self, parts: &mut Parts<'_>, atom: Term) {
         let terms = &parts.proof.terms;
-        if terms.op(atom) == Op::Eq && terms.sort(terms.args(atom)[0]).is_arithmetic() {
+        if terms.op(atom) == Op::Eq && has_value(terms, terms.args(atom)[0]) {
             for holds in [true, false] {
                 self.follower.numbers.tell(parts.encoder, parts.proof, atom, holds, 0);
             }

@@ -1,9 +1,10 @@
 //! The terms that the relevant literals rest on, and their generations.
 //!
-//! A number is *numeric* if arithmetic has a say in it: it is compared or computed with, or is the
-//! result of computing. Any other number is just an element that congruence tells from others, which
+//! A number or word is *numeric* if its theory has a say in it: it is compared or computed with, or
+//! is the result of computing. Any other is just an element that congruence tells from others, which
 //! is how encodings of types and references use integers.
 
+use probant_base::is_application;
 use probant_format::{Op, Sort, Term, Terms};
 
 const RELEVANT: u8 = 1;
@@ -15,7 +16,7 @@ const SUMMED: u8 = 4;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
     Argument,
-    /// As an argument whose value arithmetic must know.
+    /// As an argument whose value its theory must know.
     Number,
     /// Inside a comparison or a sum, where only its unknowns count.
     Summand,
@@ -35,9 +36,17 @@ pub(super) struct Marks {
     pending: Vec<(Term, Role, u32)>,
 }
 
-/// Whether arithmetic looks through the term.
+/// Whether the term is a number or a word.
+pub(super) fn has_value(terms: &Terms, term: Term) -> bool {
+    terms.sort(term).is_arithmetic() || terms.width(term).is_some()
+}
+
+/// Whether the theory of its sort looks through the term.
 fn is_sum(terms: &Terms, term: Term) -> bool {
     match terms.op(term) {
+        op if terms.width(term).is_some() => {
+            !terms.args(term).is_empty() && !op.is_opaque() && !is_application(terms, term)
+        }
         Op::Add | Op::ToReal => true,
         Op::Mul => terms.args(term).iter().any(|&factor| terms.is_constant(factor)),
         _ => false,
@@ -122,14 +131,14 @@ impl Marks {
                 self.summed.push(term);
                 self.pending.extend(args.iter().rev().map(|&arg| (arg, Role::Summand, generation)));
             }
-            if role == Role::Summand && (is_sum || terms.is_constant(term)) {
+            // Patterns may name an operator on words wherever it occurs.
+            let is_inner = role == Role::Summand && (is_sum || terms.is_constant(term));
+            if is_inner && terms.width(term).is_none() {
                 continue;
             }
-            let is_computed = !is_carrier(op) && op != Op::Ite && !op.is_opaque();
-            if sort.is_arithmetic()
-                && (is_computed || role != Role::Argument)
-                && self.set(term, NUMERIC)
-            {
+            let is_computed = is_sum || !is_carrier(op) && op != Op::Ite && !op.is_opaque();
+            let is_numeric = !is_inner && (is_computed || role != Role::Argument);
+            if is_numeric && has_value(terms, term) && self.set(term, NUMERIC) {
                 self.numeric.push(term);
             }
             if !self.set(term, RELEVANT) {
@@ -140,8 +149,8 @@ impl Marks {
             let needed = match op {
                 _ if term.is_negated() => &positive[..],
                 _ if is_sum || op.is_opaque() => &[],
-                Op::Ite if sort != Sort::BOOL && terms.width(term).is_none() => &args[..1],
-                _ if sort == Sort::BOOL && !probant_base::is_application(terms, term) => &[],
+                Op::Ite if sort != Sort::BOOL => &args[..1],
+                _ if sort == Sort::BOOL && !is_application(terms, term) => &[],
                 _ => args,
             };
             let role = if is_computed { Role::Number } else { Role::Argument };
