@@ -24,6 +24,12 @@ Exit codes:
   1  the certificate is refused, incomplete or for another problem
   2  a file cannot be read or written";
 
+const WORK_NOTES: &str = "\
+Exit codes:
+  0  the part needs no more work
+  1  a file cannot be read or written, or belongs elsewhere
+  4  the part is unfinished: run it again, or split it again";
+
 const LINK_NOTES: &str = "\
 Environment, for tools that own the command line:
   PROBANT_EVIDENCE        a directory in which each run leaves its script and certificate
@@ -75,6 +81,13 @@ pub enum Action {
         /// Where the trimmed certificate goes; it may replace the original
         out: PathBuf,
     },
+    /// Split a problem, or one of its parts, and print the numbers of the new parts
+    Split(SplitArgs),
+    /// Solve one part of a split problem, unless that is done
+    #[command(after_help = WORK_NOTES)]
+    Work(WorkArgs),
+    /// Check the parts of a split problem as one certificate, and print the answer
+    Join(JoinArgs),
     /// Compare another solver's answers, or stated ones, with certified answers
     Audit(probant_audit::AuditArgs),
     /// Run a solver for a tool, and save its scripts and answers for an audit
@@ -123,6 +136,10 @@ pub struct Solve {
     /// Answer unknown to a query during which this many megabytes are in use; 0 is no limit
     #[arg(long, value_name = "MB")]
     pub memory: Option<u64>,
+    /// Search with this many threads; models and certificates then vary between runs
+    #[arg(long, value_name = "N", conflicts_with_all = ["all_models", "max_models"])]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub jobs: Option<u16>,
     /// Seed the random choices of the search
     #[arg(long, value_name = "N", default_value_t)]
     pub seed: u64,
@@ -163,6 +180,52 @@ pub struct Solve {
     #[arg(long, value_name = "N", help_heading = "DIMACS only")]
     #[arg(value_parser = clap::value_parser!(u64).range(1..))]
     pub max_models: Option<u64>,
+}
+
+#[derive(Debug, Args)]
+pub struct SplitArgs {
+    /// A DIMACS file or a script with one query; with --part, the directory of a split problem
+    #[arg(value_name = "FILE|DIR")]
+    pub input: PathBuf,
+    /// The directory for the parts, which must be new or empty
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    #[arg(required_unless_present = "part")]
+    pub into: Option<PathBuf>,
+    /// Split this part again, unless it is done
+    #[arg(long, value_name = "K", conflicts_with_all = ["into", "seed"])]
+    pub part: Option<usize>,
+    /// How many parts to make
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1 << 16))]
+    pub parts: u32,
+    /// Seed the random choices of all searches
+    #[arg(long, value_name = "N", default_value_t)]
+    pub seed: u64,
+}
+
+#[derive(Debug, Args)]
+pub struct WorkArgs {
+    /// The directory that `probant split` made
+    #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub directory: PathBuf,
+    /// The number of the part, from 1
+    #[arg(long, value_name = "K")]
+    pub part: usize,
+    /// Leave the part unfinished after this long
+    #[arg(long, value_name = "SECS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Leave the part unfinished once this many megabytes are in use; 0 is no limit
+    #[arg(long, value_name = "MB")]
+    pub memory: Option<u64>,
+}
+
+#[derive(Debug, Args)]
+pub struct JoinArgs {
+    /// The directory that `probant split` made
+    #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub directory: PathBuf,
+    /// Save the certificate
+    #[arg(long, value_name = "OUT")]
+    pub certificate: Option<PathBuf>,
 }
 
 const METHODS: [(&str, Method); 7] = [

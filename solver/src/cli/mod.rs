@@ -6,6 +6,7 @@ mod dialogue;
 mod inspect;
 mod link;
 mod manual;
+mod parts;
 mod solve;
 mod terminal;
 
@@ -86,6 +87,9 @@ pub(crate) fn run(words: &[OsString]) -> Result<u8, Failure> {
         Some(Action::Trim { problem, certificate, out }) => {
             inspect::trim(&problem, &certificate, &out)
         }
+        Some(Action::Split(split)) => parts::split(split),
+        Some(Action::Work(work)) => parts::work(work),
+        Some(Action::Join(join)) => parts::join(join),
         Some(Action::Audit(audit)) => probant_audit::audit(&audit).map_err(Failure::usage),
         Some(Action::Record(record)) => probant_audit::record(&record).map_err(Failure::usage),
         Some(Action::Merge(merge)) => probant_audit::merge(&merge).map_err(Failure::usage),

@@ -8,6 +8,7 @@ use crate::session::Session;
 use probant_base::{Options, Stop};
 use probant_format::certificate::MAGIC;
 use probant_format::source::{self, Language};
+use probant_split::Delegate;
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
@@ -23,6 +24,7 @@ pub struct Job {
     pub settings: Settings,
     /// The limit on the work of the whole run, in Z3's units.
     pub run_resources: Option<u64>,
+    pub delegate: Option<Delegate>,
 }
 
 /// The text that has arrived, and the stream that may bring more.
@@ -55,7 +57,9 @@ impl Job {
     pub fn new(arguments: Solve) -> Job {
         let mut settings = Settings::default();
         settings.version = crate::chosen_version();
-        Job { arguments, settings, run_resources: None }
+        let threads = arguments.jobs.filter(|&jobs| jobs > 1);
+        let delegate = threads.map(|jobs| Delegate::Jobs(jobs.into()));
+        Job { arguments, settings, run_resources: None, delegate }
     }
 
     /// Whether Probant stands in for another solver, so that a tool reads both output streams.
@@ -147,6 +151,7 @@ impl Job {
         terminal::catch_interrupt(&stop);
         let mut stop = within_resources(&stop, self.settings.resource_limit);
         stop.memory = memory_limit(self.settings.megabytes);
+        let delegate = self.delegate.map(|delegate| delegate.for_dimacs(options.clone()));
         let request = probant_cnf::Request {
             options,
             stop: self.settings.time_limit.map(|limit| stop.within(limit)).unwrap_or(stop),
@@ -162,7 +167,7 @@ impl Job {
             progress: io::stderr().is_terminal(),
         };
         let mut out = BufWriter::new(io::stdout().lock());
-        let answer = probant_cnf::solve(&name, input.text, &request, &mut out);
+        let answer = probant_cnf::solve(&name, input.text, &request, delegate, &mut out);
         out.flush().map_err(Failure::output)?;
         match answer {
             Ok(answer) => Ok(answer.exit_code()),
@@ -191,7 +196,8 @@ impl Job {
             evidence: arguments.evidence,
             ..Default::default()
         };
-        let session = Session::new(options, saving).map_err(Failure::new)?;
+        let mut session = Session::new(options, saving).map_err(Failure::new)?;
+        session.delegate = self.delegate;
         let mut interpreter = Interpreter::new(session, settings);
         interpreter.objectives = objectives;
         interpreter.file_name = arguments.file.map(|file| file.display().to_string());

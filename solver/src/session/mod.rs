@@ -21,6 +21,7 @@ use probant_certify::{Certified, Certifier, Checked, SaveError, Settings};
 use probant_format::smtlib::{self, Command, Script};
 use probant_format::{Model, Term, Verdict};
 use probant_smt::{Query, Solver};
+use probant_split::Delegate;
 use recorder::Recorder;
 use std::sync::Arc;
 use trial::Trial;
@@ -62,6 +63,8 @@ pub struct Session {
     pub options: Options,
     pub cores: Cores,
     pub wanted: Wanted,
+    /// What the first query is left to.
+    pub delegate: Option<Delegate>,
     /// Of the latest query, until the assertions change.
     pub outcome: Option<Outcome>,
     /// The checker's word on the latest query.
@@ -100,6 +103,7 @@ impl Session {
             certified: None,
             refused: false,
             wanted: Wanted::Any,
+            delegate: None,
             claim: None,
             candidate: None,
             is_ahead: false,
@@ -246,6 +250,13 @@ impl Session {
         if let Some(further) = further {
             let assumptions = &[query.assumptions, &[further]].concat();
             return solver.check(&mut self.proof, &Query { assumptions, ..query }, stop);
+        }
+        // Threads would find a core that is not minimal.
+        let fits = |it: &Delegate| self.cores != Cores::Minimal || matches!(it, Delegate::Join(_));
+        if let Some(delegate) = self.delegate.take().filter(fits)
+            && self.proof.is_first_query()
+        {
+            return delegate.check(solver, &mut self.proof, &query, stop);
         }
         #[cfg(test)]
         if let Some(verdict) = faults::faulty_check(solver, &mut self.proof, &query, stop) {

@@ -30,6 +30,7 @@ mod matching;
 mod methods;
 #[cfg(unix)]
 mod objectives;
+mod parallel;
 mod random_scripts;
 mod reals;
 mod scripts;

@@ -7,14 +7,17 @@ use crate::export::Export;
 use crate::progress::Progress;
 use crate::search::{Found, Search};
 use crate::{Answer, Error, Request, classic, files, print};
-use probant_base::{Proof, Stats};
+use probant_base::{Proof, Stats, Stop};
 use probant_certify::{Certifier, Output, Settings};
+use probant_format::Rule;
 use probant_format::dimacs::{self, Cnf};
-use probant_format::{Rule, Verdict};
 use probant_methods::Limit;
 use std::io::{BufWriter, Write};
 use std::sync::Arc;
 use std::time::Instant;
+
+/// Stands in for the first [`Search::next`].
+pub type Delegate = Box<dyn FnOnce(&Arc<Cnf>, &mut Search, &mut Proof, &Stop) -> Found>;
 
 /// Solves the decoded `text` of the file called `name`, and prints the answer to `out`.
 ///
@@ -23,11 +26,13 @@ pub fn solve(
     name: &str,
     text: Vec<u8>,
     request: &Request,
+    delegate: Option<Delegate>,
     out: &mut dyn Write,
 ) -> Result<Answer, Error> {
     let start = Instant::now();
     let cnf = dimacs::read(&text).map_err(|cause| Error::Problem { name: name.into(), cause })?;
     let mut run = Run::new(Arc::new(cnf), text, request)?;
+    run.delegate = delegate;
     run.progress = request.progress.then(|| Progress::new(start));
     let out = &mut BufWriter::with_capacity(1 << 16, out);
     for warning in run.cnf.warnings() {
@@ -55,6 +60,7 @@ struct Run<'a> {
     proof: Proof,
     /// `None` until the SAT engine is needed.
     search: Option<Search>,
+    delegate: Option<Delegate>,
     /// The counters of a classic method, and why it gave up if it did.
     classic: (Stats, Option<Limit>),
     export: Option<Export>,
@@ -89,6 +95,7 @@ impl Run<'_> {
             certifier,
             proof,
             search,
+            delegate: None,
             classic,
             export,
             result,
@@ -135,7 +142,11 @@ impl Run<'_> {
         match classic::solve(cnf, request, proof, stats) {
             None => {
                 let start = || Search::new(cnf, request, progress.clone());
-                search.get_or_insert_with(start).next(proof, &request.stop)
+                let search = search.get_or_insert_with(start);
+                match self.delegate.take() {
+                    Some(delegate) => delegate(cnf, search, proof, &request.stop),
+                    None => search.next(proof, &request.stop),
+                }
             }
             Some(Ok(found)) => found,
             Some(Err(reached)) => {
@@ -148,12 +159,7 @@ impl Run<'_> {
     fn next_checked(&mut self) -> Result<Found, Error> {
         let found = self.next();
         if self.proof.is_on() {
-            let verdict = match &found {
-                Found::Model(values) => Verdict::Assignment(values.clone()),
-                Found::Refutation(clause) => Verdict::Unsat { clause: *clause, core: Vec::new() },
-                Found::Nothing => Verdict::Unknown,
-            };
-            self.proof.conclude(self.cnf.digest(), verdict);
+            self.proof.conclude(self.cnf.digest(), found.verdict());
         }
         self.certifier.outcome()?;
         Ok(found)

@@ -16,8 +16,9 @@ mod search;
 
 pub use check::{check, check_foreign};
 pub use drat::Deletions;
-pub use driver::solve;
+pub use driver::{Delegate, solve};
 pub use files::create_output;
+pub use search::{Found, Search};
 
 use probant_base::{Options, Stop};
 use probant_certify::SaveError;

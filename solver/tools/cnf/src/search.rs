@@ -5,12 +5,12 @@
 
 use crate::progress::Progress;
 use crate::{Answer, Request};
-use probant_base::{Lit, Proof, Stats, Stop, Var};
+use probant_base::{Lit, Options, Proof, Stats, Stop, Var};
 use probant_format::dimacs::Cnf;
-use probant_format::{ClauseId, Term};
+use probant_format::{ClauseId, Term, Verdict};
 use probant_sat::{Engine, Status};
 
-pub(crate) enum Found {
+pub enum Found {
     /// The values of the variables from 1 on.
     Model(Vec<bool>),
     /// The proof of the empty clause.
@@ -26,9 +26,17 @@ impl Found {
             Found::Nothing => Answer::Unknown,
         }
     }
+
+    pub fn verdict(&self) -> Verdict {
+        match self {
+            Found::Model(values) => Verdict::Assignment(values.clone()),
+            Found::Refutation(clause) => Verdict::Unsat { clause: *clause, core: Vec::new() },
+            Found::Nothing => Verdict::Unknown,
+        }
+    }
 }
 
-pub(crate) struct Search {
+pub struct Search {
     engine: Engine,
     variables: usize,
     /// How many of the engine's variables are the problem's.
@@ -36,7 +44,11 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    pub fn new(cnf: &Cnf, request: &Request, progress: Option<Progress>) -> Search {
+    pub fn for_one_model(cnf: &Cnf, options: &Options) -> Search {
+        Search::new(cnf, &Request { options: options.clone(), ..Request::default() }, None)
+    }
+
+    pub(crate) fn new(cnf: &Cnf, request: &Request, progress: Option<Progress>) -> Search {
         let variables = cnf.variables() as usize;
         let mut engine = Engine::new(&request.options);
         if let Some(progress) = progress {
@@ -66,6 +78,10 @@ impl Search {
             engine.allow_new_variables(variables + 1);
         }
         Search { used: engine.var_count() as u32, engine, variables }
+    }
+
+    pub fn engine(&mut self) -> &mut Engine {
+        &mut self.engine
     }
 
     pub fn next(&mut self, proof: &mut Proof, stop: &Stop) -> Found {

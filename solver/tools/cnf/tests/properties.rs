@@ -107,7 +107,7 @@ fn enumeration_finds_exactly_the_models() {
         let problem = random_problem(&mut fastrand::Rng::with_seed(seed));
         let (request, mut out) =
             (Request { max_models: Some(u64::MAX), ..Request::default() }, Vec::new());
-        let answer = solve("random", text(&problem), &request, &mut out).unwrap();
+        let answer = solve("random", text(&problem), &request, None, &mut out).unwrap();
         let out = String::from_utf8(out).unwrap();
         let mut found: Vec<_> =
             out.split_inclusive('\n').filter_map(|line| line.strip_prefix("v ")).collect();
@@ -125,7 +125,7 @@ fn exported_proofs_are_accepted_and_exist_only_for_refutations() {
         problem.extend((rng.usize(..20) == 0).then(Clause::new));
         let [drat, lrat] = ["drat", "lrat"].map(|name| Some(folder.path().join(name)));
         let request = Request { drat, lrat, binary: rng.bool(), ..Request::default() };
-        let answer = solve("random", text(&problem), &request, &mut Vec::new()).unwrap();
+        let answer = solve("random", text(&problem), &request, None, &mut Vec::new()).unwrap();
         for path in [request.drat, request.lrat].into_iter().flatten() {
             assert_eq!(path.exists(), answer == Answer::Unsat);
             if let Ok(proof) = std::fs::read(path) {

@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod corpus;
+mod jobs;
 mod measure;
 mod peers;
 mod problems;
@@ -26,6 +27,8 @@ enum Task {
     Scaling(scaling::Args),
     /// Compare answers with the expected ones, and check each certificate offline
     Corpus(corpus::Args),
+    /// Compare the wall time of one job with that of several
+    Jobs(jobs::Args),
 }
 
 fn main() -> ExitCode {
@@ -34,6 +37,7 @@ fn main() -> ExitCode {
         Task::Report(args) => report::main(&args),
         Task::Scaling(args) => scaling::main(&args),
         Task::Corpus(args) => corpus::main(&args),
+        Task::Jobs(args) => jobs::main(&args),
     };
     match passed {
         Ok(passed) => ExitCode::from(u8::from(!passed)),
