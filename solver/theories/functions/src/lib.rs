@@ -73,6 +73,10 @@ impl Functions {
         }
     }
 
+    pub fn begin_query(&mut self) {
+        self.history.renew();
+    }
+
     pub fn report(&self, stats: &mut Stats) {
         stats.add("congruence-merges", self.graph.merges);
         stats.add("congruence-conflicts", self.conflicts);
@@ -238,7 +242,6 @@ impl Functions {
             valuation.add_compounds(&mut proof.terms, |t, v, term| arrays.value(t, v, term));
         }
         model::write_tables(&valuation, &mut arrays, &mut proof.terms, model);
-        self.history.renew();
     }
 
     fn prove(&mut self, search: &mut Search<'_>) -> ClauseId {

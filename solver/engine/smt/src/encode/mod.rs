@@ -101,6 +101,7 @@ impl Encoder {
     pub fn begin_query(&mut self, proof: &mut Proof, stop: &Stop) {
         self.stop = stop.clone();
         self.theories.arith.set_stop(stop);
+        self.theories.functions.begin_query();
         self.clauses.add_truth(proof);
         if !self.is_guided() {
             self.backtrack_to_root();

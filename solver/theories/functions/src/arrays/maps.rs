@@ -77,7 +77,6 @@ impl Maps {
             self.unnamed += 1;
             terms.app(Op::Bound(sort, made.len() as u32), &[])
         } else {
-            self.unnamed = 0;
             return Err("two arrays agree only if a declared sort is finite".to_owned());
         };
         made.push(index);

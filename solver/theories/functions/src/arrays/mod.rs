@@ -34,7 +34,7 @@ pub struct History {
 }
 
 impl History {
-    /// A candidate has passed, so the next starts with new allowances.
+    /// Each query starts with new allowances.
     pub fn renew(&mut self) {
         self.maps.renew_allowances();
     }
