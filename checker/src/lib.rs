@@ -30,3 +30,4 @@ pub use rule_errors::{
     BlastError, CongruenceError, FarkasError, PolynomialError, ResolutionError, RingError,
 };
 pub use rules::{Difference, symmetry};
+pub use structure::check_structure;

@@ -5,13 +5,14 @@
 //! said of one model, the leader, and the verdict rests on all the assertions. A clause that
 //! `is_valid` holds in every model of anything.
 
+use crate::Fault;
 use crate::answer::{Answer, Conclusion};
 use crate::clauses::Clauses;
 use crate::evaluate::Evaluator;
 use crate::names::Names;
 use crate::rules::symmetry::{self, NormalForm, Symmetries, SymmetryError};
 use crate::rules::{self, Classes, Propagation, Sums};
-use crate::{Fault, structure};
+use crate::structure::check_structure;
 use probant_format::smtlib::{self, Command, Error, Lexer, Role, Script};
 use probant_format::{
     ClauseId, Function, Model, Rule, Sort, Step, Structure, Term, Terms, Verdict, recursion,
@@ -301,7 +302,7 @@ impl ScriptReplay {
         let count = self.script.assertions().len() + self.script.assumptions().len();
         let formulas: Vec<Term> =
             (0..count).map(|at| self.formula(at)).collect::<Result<_, _>>()?;
-        structure::check(&mut self.terms, structure, &formulas, |slot| {
+        check_structure(&mut self.terms, structure, &formulas, |slot| {
             let clause = proved.clauses.get(slot)?;
             if proved.is_valid(slot) { Ok(clause) } else { Err(Fault::Assumed(slot)) }
         })

@@ -6,7 +6,7 @@ use probant_format::binder::Unfolding;
 use probant_format::{ClauseId, Structure, Term, Terms};
 
 /// Accepts if every formula holds in `structure`. `valid` gives the clauses that hold in all.
-pub(crate) fn check<'a>(
+pub fn check_structure<'a>(
     terms: &mut Terms,
     structure: &Structure,
     formulas: &[Term],

@@ -35,19 +35,21 @@ impl Writer<'_> {
                 let name = String::from_utf8_lossy(sort_names.get(*ordinal as usize)?);
                 Some(format!("{name}!val!{rank}"))
             }
+            (Op::Variable(_, index), _) => Some(format!("x!{index}")),
             _ => None,
         };
         self.printer.abridged(&mut self.out, value, spelling);
     }
 
     /// The reply to `get-model`.
-    pub fn model(&mut self, definitions: &[Definition]) {
+    pub fn model(&mut self, universes: &[Vec<Term>], definitions: &[Definition]) {
         if self.style.tables {
             definitions.iter().for_each(|definition| self.table(definition));
             self.out = print::string(&String::from_utf8_lossy(&self.out)).into();
             return;
         }
         self.put("(\n");
+        universes.iter().for_each(|elements| self.universe(elements));
         for definition in definitions {
             self.put("  (define-fun ");
             print::symbol(&mut self.out, &definition.name);
@@ -58,6 +60,23 @@ impl Writer<'_> {
             self.put(")\n");
         }
         self.put(")");
+    }
+
+    /// A finite sort, in the comment that Z3 writes for it.
+    fn universe(&mut self, elements: &[Term]) {
+        let start = self.out.len();
+        self.put("  ;; universe for ");
+        self.printer.sort(&mut self.out, self.printer.terms.sort(elements[0]));
+        let gap = self.out.len() + 1;
+        self.put(": ;;  ");
+        for &element in elements {
+            self.put(" ");
+            self.value(element);
+        }
+        // A line break in a quoted name would end the comment.
+        self.out[start..].iter_mut().filter(|it| b"\r\n".contains(it)).for_each(|it| *it = b' ');
+        self.out.splice(gap..gap, *b"\n ");
+        self.put("\n");
     }
 
     /// A function as a value, on one line.

@@ -32,8 +32,9 @@ impl Interpreter {
     /// Only Z3 lists what divisions by zero return, under names that no script has declared.
     pub fn model(&mut self) -> Result<Vec<u8>, String> {
         let definitions = self.session.definitions(|_| true, self.settings.is_z3())?;
+        let universes = self.session.universes()?;
         let mut writer = self.writer();
-        writer.model(&definitions);
+        writer.model(&universes, &definitions);
         Ok(writer.out)
     }
 

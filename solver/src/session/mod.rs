@@ -19,7 +19,7 @@ use probant_base::print::Printer;
 use probant_base::{Options, Proof, Reason, Stats, Stop};
 use probant_certify::{Certified, Certifier, Checked, SaveError, Settings};
 use probant_format::smtlib::{self, Command, Script};
-use probant_format::{Model, Term, Verdict};
+use probant_format::{Term, Verdict};
 use probant_smt::{Query, Solver};
 use probant_split::Delegate;
 use recorder::Recorder;
@@ -161,6 +161,7 @@ impl Session {
         let verdict = self.search(stop).and_then(|verdict| self.admit(verdict));
         self.claim = Some(match &verdict {
             Ok(Verdict::Sat(model)) => Outcome::Sat(Box::new(Valuation::new(model.clone()))),
+            Ok(Verdict::Structure(it)) => Outcome::Sat(Box::new(Valuation::of((**it).clone()))),
             Ok(Verdict::Unsat { core, .. }) => {
                 Outcome::Unsat { core: core.clone(), cores: self.cores }
             }
@@ -231,12 +232,12 @@ impl Session {
             Wanted::Satisfying(text) => {
                 let formula = self.term(&text).map_err(|fault| fault.to_string())?;
                 match self.check(Some(formula), stop)? {
-                    verdict @ Verdict::Sat(_) => Ok(verdict),
+                    verdict @ (Verdict::Sat(_) | Verdict::Structure(_)) => Ok(verdict),
                     _ => Err(Reason::Incomplete("the optimum was not found again".into())),
                 }
             }
             Wanted::Nothing(reason) => match self.check(None, stop)? {
-                Verdict::Sat(_) => Err(reason.into()),
+                Verdict::Sat(_) | Verdict::Structure(_) => Err(reason.into()),
                 verdict => Ok(verdict),
             },
         }
@@ -291,23 +292,26 @@ impl Session {
 
     /// A model that may not be one of the script becomes the candidate of an `unknown`.
     fn admit(&mut self, verdict: Verdict) -> Result<Verdict, Reason> {
-        let Verdict::Sat(model) = verdict else { return Ok(verdict) };
-        match self.confirm(&model) {
-            Ok(()) => Ok(Verdict::Sat(model)),
-            Err(doubt) => {
-                self.candidate = Some(Box::new(Valuation::new(model)));
-                Err(doubt.into())
+        // The solver passes over unread assertions, and treats some operators as unknown functions.
+        let left_out = |refusal| format!("a formula in scope was left out: {refusal}");
+        let unread = || self.script.refusal().map(left_out);
+        let (doubt, candidate) = match verdict {
+            Verdict::Sat(model) => {
+                match unread()
+                    .or_else(|| self.trial.confirm(&self.proof.terms, &model, &self.script).err())
+                {
+                    Some(doubt) => (doubt, Valuation::new(model)),
+                    None => return Ok(Verdict::Sat(model)),
+                }
             }
-        }
-    }
-
-    /// The solver passes over unread assertions and treats nonlinear operators as unknown
-    /// functions, so in either case its model need not be one of the script.
-    fn confirm(&mut self, model: &Model) -> Result<(), String> {
-        if let Some(refusal) = self.script.refusal() {
-            return Err(format!("a formula in scope was left out: {refusal}"));
-        }
-        self.trial.confirm(&self.proof.terms, model, &self.script)
+            Verdict::Structure(structure) => match unread() {
+                Some(doubt) => (doubt, Valuation::of(*structure)),
+                None => return Ok(Verdict::Structure(structure)),
+            },
+            verdict => return Ok(verdict),
+        };
+        self.candidate = Some(Box::new(candidate));
+        Err(doubt.into())
     }
 
     /// Starts or stops keeping the steps that [`Session::steps`] returns.

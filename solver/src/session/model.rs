@@ -2,17 +2,16 @@
 //! checker's own evaluator.
 
 use super::{Outcome, Session, trial};
-use dashu_int::UBig;
-use dashu_ratio::RBig;
-use probant_base::Build;
+use probant_base::{Build, first_value};
 use probant_check::evaluate::{Evaluator, Value};
+use probant_format::binder::Unfolding;
 use probant_format::smtlib::{Meaning, Script};
-use probant_format::{Function, Model, Op, Sort, SortKind, Table, Term, Terms};
+use probant_format::{Function, Model, Op, Sort, Structure, Table, Term, Terms};
 use probant_smt::Solver;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Valuation {
-    model: Model,
+    structure: Structure,
     /// Made when a value is first asked for.
     evaluator: Option<Evaluator>,
 }
@@ -25,6 +24,7 @@ pub struct Definition {
     pub columns: usize,
     /// Each is so many arguments and a result.
     pub rows: Vec<Term>,
+    /// A value, or a term in which variable `i` is parameter `i`.
     pub default: Term,
 }
 
@@ -45,29 +45,42 @@ pub(super) struct Reading<'a> {
 
 impl Valuation {
     pub fn new(model: Model) -> Valuation {
-        Valuation { model, evaluator: None }
+        Valuation::of(Structure { model, ..Structure::default() })
+    }
+
+    pub fn of(structure: Structure) -> Valuation {
+        Valuation { structure, evaluator: None }
     }
 }
 
 impl Reading<'_> {
     /// A quantifier that cannot be evaluated has the value that the search gave it, if it has one.
     pub fn value(&mut self, term: Term) -> Result<Term, String> {
-        let (Valuation { model, evaluator }, terms) = (&mut *self.valuation, &mut *self.terms);
+        let (Valuation { structure, evaluator }, terms) = (&mut *self.valuation, &mut *self.terms);
+        let unfolded = Unfolding::new(&structure.definitions).apply(terms, term);
+        let term = unfolded.ok_or("the term is too large with the model's definitions")?;
         let evaluator = match evaluator {
             Some(evaluator) => evaluator,
-            None => evaluator.insert(trial::evaluator(terms, model, self.script)?),
+            None => {
+                let read = |terms: &Terms| trial::evaluator(terms, &structure.model, self.script);
+                let evaluator = evaluator.insert(terms.with_sizes(&structure.sizes, read)?);
+                structure.lemmas.iter().for_each(|lemma| evaluator.assign(lemma.0, Value::TRUE));
+                evaluator
+            }
         };
-        let value = evaluator.value(terms, term).or_else(|error| {
-            let quantifiers = outer_quantifiers(terms, term);
-            if quantifiers.is_empty() {
-                return Err(error.to_string());
-            }
-            for quantifier in quantifiers {
-                let truth = self.solver.and_then(|solver| solver.truth(quantifier));
-                truth.into_iter().for_each(|it| evaluator.assign(quantifier, Value::from(it)));
-            }
-            let unknown = "the model does not tell the value of a quantifier in this term";
-            evaluator.value(terms, term).map_err(|_| unknown.to_string())
+        let value = terms.with_sizes(&structure.sizes, |terms| {
+            evaluator.value(terms, term).or_else(|error| {
+                let quantifiers = outer_quantifiers(terms, term);
+                if quantifiers.is_empty() {
+                    return Err(error.to_string());
+                }
+                for quantifier in quantifiers {
+                    let truth = self.solver.and_then(|solver| solver.truth(quantifier));
+                    truth.into_iter().for_each(|it| evaluator.assign(quantifier, Value::from(it)));
+                }
+                let unknown = "the model does not tell the value of a quantifier in this term";
+                evaluator.value(terms, term).map_err(|_| unknown.to_string())
+            })
         })?;
         let sort = terms.sort(term);
         Ok(evaluator.to_term(terms, value, sort))
@@ -137,6 +150,15 @@ impl Session {
         })
     }
 
+    /// The elements of each declared sort that is finite in the model.
+    pub fn universes(&mut self) -> Result<Vec<Vec<Term>>, String> {
+        let Reading { valuation, terms, .. } = self.reading()?;
+        let elements = |&(sort, size): &(Sort, std::num::NonZeroU32)| {
+            (0..size.get()).map(|rank| terms.app(Op::Element(sort, rank), &[])).collect()
+        };
+        Ok(valuation.structure.sizes.iter().map(elements).collect())
+    }
+
     /// A definition for each declared name in scope that `is_wanted`, and then for the divisions
     /// by zero if they are asked for.
     pub fn definitions(
@@ -161,13 +183,23 @@ impl Session {
         }
         let Reading { valuation, terms, .. } = self.reading()?;
         // Of several tables for one function, the first counts.
-        let tables: FxHashMap<Function, &Table> =
-            valuation.model.tables.iter().rev().map(|table| (table.function, table)).collect();
+        let tables: FxHashMap<Function, &Table> = valuation
+            .structure
+            .model
+            .tables
+            .iter()
+            .rev()
+            .map(|table| (table.function, table))
+            .collect();
+        let lambdas = FxHashMap::from_iter(valuation.structure.definitions.iter().copied());
         let mut definitions = Vec::new();
         for (name, symbol) in declared {
             let declaration = terms.declaration(symbol).expect("the symbol is in scope");
             let (parameters, result) = (declaration.parameters.clone(), declaration.result);
             let (rows, default) = match tables.get(&Function::Symbol(symbol)) {
+                _ if lambdas.contains_key(&symbol) => {
+                    (Vec::new(), terms.args(lambdas[&symbol])[parameters.len()])
+                }
                 Some(table) if parameters.is_empty() => {
                     (Vec::new(), table.rows.first().copied().unwrap_or(table.default))
                 }
@@ -190,25 +222,5 @@ impl Session {
             }
         }
         Ok(definitions)
-    }
-}
-
-/// What a function without a table returns.
-fn first_value(terms: &mut Terms, sort: Sort) -> Term {
-    match *terms.kind(sort) {
-        SortKind::Bool => Term::FALSE,
-        SortKind::Int | SortKind::Real => terms.number(sort, RBig::ZERO).expect("0 is a number"),
-        SortKind::BitVec(width) => terms.bit_vector(width, UBig::ZERO).expect("0 fits any width"),
-        SortKind::Declared { .. } => terms.app(Op::Element(sort, 0), &[]),
-        SortKind::Datatype { .. } => {
-            let constructor = terms.first_constructor(sort).expect("a datatype has values");
-            let sorts = terms.fields(sort, constructor).expect("it is a constructor").to_vec();
-            let fields: Vec<Term> = sorts.into_iter().map(|it| first_value(terms, it)).collect();
-            terms.app(Op::Construct(sort, constructor), &fields)
-        }
-        SortKind::Array { element, .. } => {
-            let default = first_value(terms, element);
-            terms.app(Op::ConstArray(sort), &[default])
-        }
     }
 }

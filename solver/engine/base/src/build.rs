@@ -1,6 +1,6 @@
 //! Building terms that the solver knows to be well sorted.
 
-use probant_format::{Op, Term, Terms};
+use probant_format::{Op, Symbol, Term, Terms};
 
 /// Constructors that treat a sort error as a bug in the solver. None of them simplifies.
 pub trait Build {
@@ -50,4 +50,24 @@ pub fn is_application(terms: &Terms, term: Term) -> bool {
         Op::RealDiv | Op::IntDiv | Op::Mod => terms.as_number(args[1]).is_none_or(|k| k.is_zero()),
         _ => false,
     }
+}
+
+/// Marks the symbols that stand for nameless constants. The other bits are the term's index.
+const NAMELESS: u32 = 1 << 31;
+
+/// The symbol whose table gives the value of a constant. To a ground solver a quantifier, a witness,
+/// an element and a `Bound` are constants too. Their tables must not reach a certificate.
+pub fn constant_symbol(terms: &Terms, term: Term) -> Option<Symbol> {
+    match terms.op(term) {
+        Op::Apply(symbol) => terms.args(term).is_empty().then_some(symbol),
+        Op::Forall(_) | Op::Witness(_) | Op::Element(..) | Op::Bound(..) => {
+            Some(Symbol(NAMELESS | term.index() as u32))
+        }
+        _ => None,
+    }
+}
+
+/// The constant that `symbol` stands for, if no script has declared it.
+pub fn nameless_constant(symbol: Symbol) -> Option<Term> {
+    symbol.0.checked_sub(NAMELESS).map(|index| Term::at(index as usize))
 }

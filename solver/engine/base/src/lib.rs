@@ -16,11 +16,11 @@ mod socket;
 mod sorts;
 mod theory;
 
-pub use build::{Build, is_application};
+pub use build::{Build, constant_symbol, is_application, nameless_constant};
 pub use equation::Rewrite;
 pub use lit::{Lit, Var};
 pub use proof::{Lemma, Proof, Sink};
 pub use run::{MemoryLimit, Method, Options, Reason, Stats, Stop};
 pub use socket::{Candidate, LemmaTheory};
-pub use sorts::sorts_within;
+pub use sorts::{first_value, has_declared_part, sorts_within};
 pub use theory::{Conflict, Implied, Requests, Search, Theory};

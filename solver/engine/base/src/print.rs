@@ -151,7 +151,9 @@ impl Printer<'_> {
             let name = |term: Term| match self.terms.op(term) {
                 _ if self.terms.is_closed(term) => label(term),
                 _ if term.is_negated() => None,
-                Op::Variable(_, index) => Some(variable_name(index, depth)),
+                Op::Variable(_, index) => {
+                    label(term).filter(|_| depth == 0).or_else(|| Some(variable_name(index, depth)))
+                }
                 _ => bound.contains(&(term, depth)).then(|| shared_name(term)),
             };
             if let Some(name) = name(term) {

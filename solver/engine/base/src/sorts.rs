@@ -1,6 +1,8 @@
 //! The structure of sorts.
 
-use probant_format::{Sort, Terms};
+use crate::Build;
+use dashu_ratio::RBig;
+use probant_format::{Op, Sort, SortKind, Term, Terms};
 use rustc_hash::FxHashSet;
 
 /// The sorts of all that a value of `outer` can hold, at any depth: fields, indices and elements.
@@ -12,4 +14,30 @@ pub fn sorts_within(terms: &Terms, outer: Sort) -> FxHashSet<Sort> {
         pending.extend(parts.filter(|&part| within.insert(part)));
     }
     within
+}
+
+/// Whether a declared sort is part of `sort`, so that a refutation cannot name its values.
+pub fn has_declared_part(terms: &Terms, sort: Sort) -> bool {
+    let is_declared = |&part: &Sort| matches!(terms.kind(part), SortKind::Declared { .. });
+    is_declared(&sort) || sorts_within(terms, sort).iter().any(is_declared)
+}
+
+/// What a function without a table returns.
+pub fn first_value(terms: &mut Terms, sort: Sort) -> Term {
+    match *terms.kind(sort) {
+        SortKind::Bool => Term::FALSE,
+        SortKind::Int | SortKind::Real => terms.number(sort, RBig::ZERO).expect("0 is a number"),
+        SortKind::BitVec(width) => terms.bit_vector(width, 0u8.into()).expect("0 fits any width"),
+        SortKind::Declared { .. } => terms.app(Op::Element(sort, 0), &[]),
+        SortKind::Datatype { .. } => {
+            let constructor = terms.first_constructor(sort).expect("a datatype has values");
+            let sorts = terms.fields(sort, constructor).expect("it is a constructor").to_vec();
+            let fields: Vec<Term> = sorts.into_iter().map(|it| first_value(terms, it)).collect();
+            terms.app(Op::Construct(sort, constructor), &fields)
+        }
+        SortKind::Array { element, .. } => {
+            let default = first_value(terms, element);
+            terms.app(Op::ConstArray(sort), &[default])
+        }
+    }
 }

@@ -8,9 +8,11 @@
 
 mod digits;
 mod encode;
+mod ground;
 mod guided;
 mod method;
 mod model;
+mod modelling;
 mod portfolio;
 mod quantified;
 mod scopes;

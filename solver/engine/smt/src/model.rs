@@ -2,9 +2,10 @@
 
 use crate::encode::Encoder;
 use crate::sockets::Proposal;
-use probant_base::{Build, Proof, Stop};
+use probant_base::{Build, Proof, Reason, Stop, constant_symbol, nameless_constant};
 use probant_check::evaluate::{self, Evaluator};
 use probant_format::{Function, Model, Op, Symbol, Table, Term, Terms};
+use probant_models::Valuation;
 use probant_simplify::Solved;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -23,7 +24,9 @@ pub(crate) fn build(
     if encoder.is_guided() {
         // Arithmetic need not know a number that only congruence has met. The first table counts.
         let shared = encoder.theories.functions.shared().iter().zip(shared_values);
-        for (&term, &value) in shared.filter(|&(&term, _)| proof.terms.args(term).is_empty()) {
+        for (&term, &value) in
+            shared.filter(|&(&term, _)| constant_symbol(&proof.terms, term).is_some())
+        {
             model.tables.extend(constant(&proof.terms, term, value));
         }
     }
@@ -49,6 +52,8 @@ pub(crate) struct Completion {
     occurs: Vec<bool>,
     /// The symbols that occur in those values. The tables of the others need not be read.
     symbols: FxHashSet<Symbol>,
+    /// The nameless constants among them.
+    nameless: Vec<Term>,
 }
 
 impl Completion {
@@ -60,7 +65,8 @@ impl Completion {
     ) -> Result<Model, String> {
         if !solved.is_empty() {
             self.survey(terms, solved);
-            self.add_solved(terms, solved, &mut model)
+            let evaluator = self.evaluator(terms, &model).map_err(|reason| reason.to_string())?;
+            Completion::add_solved(terms, evaluator, solved, &mut model)
                 .map_err(|error| format!("the model cannot be evaluated: {error}"))?;
         }
         Ok(model)
@@ -72,6 +78,11 @@ impl Completion {
         self.surveyed = solved.len();
         while let Some(term) = pending.pop() {
             if !std::mem::replace(&mut self.occurs[term.index()], true) {
+                if let Some(symbol) = constant_symbol(terms, term) {
+                    self.symbols.insert(symbol);
+                    self.nameless.extend(nameless_constant(symbol));
+                    continue;
+                }
                 pending.extend_from_slice(terms.args(term));
                 if let Op::Apply(symbol) = terms.op(term) {
                     self.symbols.insert(symbol);
@@ -80,18 +91,23 @@ impl Completion {
         }
     }
 
-    fn add_solved(
-        &self,
-        terms: &mut Terms,
-        solved: &[Solved],
-        model: &mut Model,
-    ) -> Result<(), evaluate::Error> {
+    fn evaluator(&self, terms: &mut Terms, model: &Model) -> Result<Evaluator, Reason> {
         let matters = |table: &&Table| match table.function {
             Function::Symbol(symbol) => self.symbols.contains(&symbol),
             _ => true,
         };
         let tables = model.tables.iter().filter(matters).cloned().collect();
-        let mut evaluator = Evaluator::new(terms, &Model { tables })?;
+        let mut valuation = Valuation::new(terms, Model { tables })?;
+        self.nameless.iter().try_for_each(|&constant| valuation.prepare(terms, constant))?;
+        Ok(valuation.evaluator)
+    }
+
+    fn add_solved(
+        terms: &mut Terms,
+        mut evaluator: Evaluator,
+        solved: &[Solved],
+        model: &mut Model,
+    ) -> Result<(), evaluate::Error> {
         let stores = solved.iter().filter(|one| terms.op(one.value) == Op::Store).count();
         let mut spelt = FxHashMap::default();
         for &Solved { variable, value: term } in solved.iter().rev() {
@@ -135,8 +151,15 @@ fn spell_stores(
 }
 
 fn constant(terms: &Terms, variable: Term, value: Term) -> Option<Table> {
-    let Op::Apply(symbol) = terms.op(variable) else { return None };
+    let symbol = constant_symbol(terms, variable)?;
     let table = Table { function: Function::Symbol(symbol), rows: Vec::new(), default: value };
     // A Boolean constant without a table is false.
     (value != Term::FALSE).then_some(table)
+}
+
+/// `model` without the tables of nameless constants.
+pub(crate) fn named_part(mut model: Model) -> Model {
+    let is_nameless = |it| matches!(it, Function::Symbol(it) if nameless_constant(it).is_some());
+    model.tables.retain(|table| !is_nameless(table.function));
+    model
 }

@@ -5,12 +5,18 @@
 //! Turns are counted in work, which keeps the outcome deterministic.
 
 use crate::guided::Strategy;
+use crate::modelling::Modelling;
 use crate::solver::{Query, Solver};
-use probant_base::{Proof, Reason, Stop};
+use probant_base::{Method, Proof, Reason, Stop};
 use probant_format::Verdict;
 
 /// The work of the first turn, within which nearly all of a verifier's queries end.
 const FIRST_TURN: u64 = 4_000_000;
+/// A query of at most so many terms first gets a brief turn at matching, and then one at models.
+const SMALL_QUERY: usize = 20_000;
+const BRIEF_TURN: u64 = 300_000;
+/// What the search for models gets once matching has given up, unless it is a decision procedure.
+const LAST_TURN: u64 = 100_000_000;
 
 struct Rival {
     solver: Solver,
@@ -23,6 +29,71 @@ impl Solver {
         &mut self,
         proof: &mut Proof,
         query: &Query<'_>,
+        stop: &Stop,
+    ) -> Result<Verdict, Reason> {
+        let seeks_models = Modelling::is_wanted(query)
+            && query.options.method == Method::Auto
+            && self.survey.has_quantifier(&proof.terms, query)
+            && !self.modelling.is_existential(&proof.terms, query);
+        if !seeks_models {
+            return self.take_turns(proof, query, false, stop);
+        }
+        let outcome = self.with_models(proof, query, stop);
+        self.modelling.end_query();
+        outcome
+    }
+
+    /// Models come first where there is little to match, and last everywhere.
+    fn with_models(
+        &mut self,
+        proof: &mut Proof,
+        query: &Query<'_>,
+        stop: &Stop,
+    ) -> Result<Verdict, Reason> {
+        let (is_interpreted, later) =
+            (self.modelling.is_interpreted(proof, query), stop.for_search());
+        if is_interpreted {
+            if let Some(verdict) = self.seek_model(proof, query, 4 * FIRST_TURN, &later) {
+                return Ok(verdict);
+            }
+        } else if proof.terms.count() <= SMALL_QUERY {
+            let brief =
+                self.attempt(proof, query, (&Strategy::new(query.options), BRIEF_TURN), stop);
+            if let Some(verdict) =
+                brief.ok().or_else(|| self.seek_model(proof, query, BRIEF_TURN, &later))
+            {
+                return Ok(verdict);
+            }
+        }
+        let last = if is_interpreted { u64::MAX } else { LAST_TURN };
+        let outcome = self.take_turns(proof, query, true, stop);
+        outcome.or_else(|reason| {
+            self.seek_model(proof, query, last, &later)
+                .ok_or_else(|| later.cause().unwrap_or(reason))
+        })
+    }
+
+    fn seek_model(
+        &mut self,
+        proof: &mut Proof,
+        query: &Query<'_>,
+        ticks: u64,
+        stop: &Stop,
+    ) -> Option<Verdict> {
+        if stop.is_due() {
+            return None;
+        }
+        let verdict = self.modelling.take_turn(proof, query, ticks, stop).ok()?;
+        // Only a new solver drops the terms and clauses that this has left.
+        (self.single_use, self.is_assigned) = (true, false);
+        Some(verdict)
+    }
+
+    fn take_turns(
+        &mut self,
+        proof: &mut Proof,
+        query: &Query<'_>,
+        seeks_models: bool,
         stop: &Stop,
     ) -> Result<Verdict, Reason> {
         let (own, later) = (Strategy::new(query.options), stop.for_search());
@@ -38,6 +109,10 @@ impl Solver {
         let mut rivals: Vec<Rival> = own.rivals().into_iter().map(rival).collect();
         let mut waiting = Vec::from_iter(0..rivals.len());
         'turns: while is_paused(&outcome) {
+            if seeks_models && let Some(verdict) = self.seek_model(proof, query, ticks, &later) {
+                outcome = Ok(verdict);
+                break;
+            }
             for position in std::mem::take(&mut waiting) {
                 let Rival { solver, strategy } = &mut rivals[position];
                 let theirs = solver.attempt(proof, query, (strategy, ticks), &later);

@@ -5,6 +5,7 @@ use crate::encode::{Encoder, Trigger};
 use crate::guided::{Guide, Parts, Strategy};
 use crate::method::Classic;
 use crate::model::{self, Completion};
+use crate::modelling::Modelling;
 use crate::quantified::Survey;
 use crate::scopes::{Effort, Group, Scopes, Selector};
 use crate::search::{self, Outcome};
@@ -30,9 +31,12 @@ pub struct Query<'a> {
 pub struct Solver {
     simplifier: Simplifier,
     encoder: Encoder,
-    /// Set if the first query had a quantifier.
+    /// Set if the first query had a quantifier that is not existential.
     guide: Option<Box<Guide>>,
-    survey: Survey,
+    pub(crate) survey: Survey,
+    pub(crate) modelling: Modelling,
+    /// Whether the current query has a quantifier, although no search is guided.
+    needs_witnesses: bool,
     scopes: Scopes,
     completion: Completion,
     classic: Classic,
@@ -46,8 +50,10 @@ pub struct Solver {
     found: Option<Model>,
     /// The shared values of the assignment at which the latest query gave up, if it had one.
     candidate: Option<Vec<Term>>,
+    /// Or its model, if that has been built and could not be certified.
+    unconfirmed: Option<Model>,
     /// Whether the engine still holds the assignment that the latest query ended with.
-    is_assigned: bool,
+    pub(crate) is_assigned: bool,
     seed: u64,
 }
 
@@ -58,6 +64,9 @@ impl Solver {
             encoder: Encoder::new(options),
             guide: None,
             survey: Survey::default(),
+            modelling: Modelling::default(),
+            needs_witnesses: false,
+            unconfirmed: None,
             scopes: Scopes::default(),
             completion: Completion::default(),
             classic: Classic::new(options),
@@ -81,7 +90,9 @@ impl Solver {
         self.half_built
             || self.single_use
             || self.scopes.is_stale(query)
-            || is_unfit && self.survey.has_quantifier(terms, query)
+            || is_unfit
+                && self.survey.has_quantifier(terms, query)
+                && !self.modelling.is_existential(terms, query)
     }
 
     /// Works on a query, from where the last call on it has left off. A guided search ends with
@@ -98,7 +109,10 @@ impl Solver {
         if let Some(outcome) = self.classic.check(proof, query, stop, is_quantified) {
             return outcome;
         }
-        if is_quantified && self.guide.is_none() {
+        self.unconfirmed = None;
+        let is_unguided = is_quantified && self.guide.is_none();
+        self.needs_witnesses = is_unguided && self.modelling.is_existential(&proof.terms, query);
+        if is_unguided && !self.needs_witnesses {
             self.guide = Some(Box::default());
             self.encoder.start_guiding();
             self.simplifier.collect_sums();
@@ -131,7 +145,7 @@ impl Solver {
         }
         let assumed_variables = self.encoder.variables() - variables;
 
-        let mut outcome = match &mut self.guide {
+        let outcome = match &mut self.guide {
             Some(guide) => {
                 let (encoder, simplifier) = (&mut self.encoder, &mut self.simplifier);
                 let parts = &mut Parts { encoder, simplifier, proof };
@@ -140,11 +154,6 @@ impl Solver {
             }
             None => self.search(proof, query, &assumed, &stop.for_search()),
         };
-        if let (Ok(Outcome::Sat { doubt, .. }), true) = (&mut outcome, is_quantified)
-            && self.survey.needs_more_than_values(&proof.terms, query)
-        {
-            doubt.get_or_insert(Reason::Quantifiers("the model is not certified".into()));
-        }
         self.half_built = self.encoder.was_stopped();
         self.is_assigned = matches!(outcome, Ok(Outcome::Sat { .. }));
         let verdict = outcome.and_then(|outcome| match outcome {
@@ -154,7 +163,14 @@ impl Solver {
             }
             Outcome::Sat { shared_values, doubt: None } => {
                 let model = model::build(&mut self.encoder, proof, &shared_values, stop);
-                self.satisfied(proof, model)
+                let model =
+                    self.completion.complete(&mut proof.terms, model, self.simplifier.solved())?;
+                if !is_quantified || !self.survey.needs_more_than_values(&proof.terms, query) {
+                    return Ok(Verdict::Sat(model::named_part(model)));
+                }
+                let verdict = self.modelling.satisfied(proof, query, model.clone());
+                self.unconfirmed = verdict.is_err().then_some(model);
+                verdict
             }
             Outcome::Found(model) => Ok(Verdict::Sat(model)),
             Outcome::Unsat { failed, id } => {
@@ -162,7 +178,7 @@ impl Solver {
             }
         });
         self.scopes.close_query(&Effort {
-            satisfiable: matches!(verdict, Ok(Verdict::Sat(_))),
+            satisfiable: matches!(verdict, Ok(Verdict::Sat(_) | Verdict::Structure(_))),
             assumed_variables,
             searched_variables: self.encoder.variables() - variables - assumed_variables,
             terms: proof.terms.count(),
@@ -174,9 +190,12 @@ impl Solver {
     /// After a query without a verdict: the model of the assignment at which the search gave up, if
     /// there was one. It is built only now, since most clients never ask, and only once.
     pub fn take_candidate(&mut self, proof: &mut Proof) -> Option<Model> {
-        let shared_values = self.candidate.take()?;
-        let model = model::build(&mut self.encoder, proof, &shared_values, &Stop::default());
-        self.completion.complete(&mut proof.terms, model, self.simplifier.solved()).ok()
+        let model = self.unconfirmed.take().or_else(|| {
+            let shared_values = self.candidate.take()?;
+            let model = model::build(&mut self.encoder, proof, &shared_values, &Stop::default());
+            self.completion.complete(&mut proof.terms, model, self.simplifier.solved()).ok()
+        });
+        model.map(model::named_part)
     }
 
     /// The value that the latest search, if it ended in a model or a candidate, gave to a Boolean
@@ -200,6 +219,7 @@ impl Solver {
     pub fn report(&self, stats: &mut Stats) {
         self.classic.stats.iter().for_each(|(name, count)| stats.add(name, count));
         self.rivals.iter().for_each(|(name, count)| stats.add(name, count));
+        self.modelling.stats.iter().for_each(|(name, count)| stats.add(name, count));
         self.simplifier.report(stats);
         self.encoder.report(stats);
         self.guide.iter().for_each(|guide| guide.report(stats));
@@ -214,7 +234,7 @@ impl Solver {
         stop: &Stop,
     ) -> Result<Outcome, Reason> {
         self.encoder.serve(proof);
-        if !self.encoder.sockets.nonlinear.wants_models() {
+        if self.needs_witnesses || !self.encoder.sockets.nonlinear.wants_models() {
             return search::run(&mut self.encoder, proof, assumed, stop);
         }
         let asserted = query.assertions.iter().filter_map(|assertion| assertion.term);
@@ -269,8 +289,12 @@ impl Solver {
                 self.scopes.push(query, group, None, self.encoder.variables() - variables);
                 return Some(());
             }
-            let is_all =
-                group.positions.len() == query.assertions.len() && query.assumptions.is_empty();
+            let is_all = group.positions.len() == query.assertions.len()
+                && query.assumptions.is_empty()
+                && !self.needs_witnesses;
+            for position in 0..if self.needs_witnesses { facts.len() } else { 0 } {
+                facts.extend(self.modelling.witness_facts(proof, facts[position].term));
+            }
             if is_all {
                 self.break_symmetries(proof, &mut facts);
             }
@@ -310,6 +334,11 @@ impl Solver {
 
     fn simplify(&mut self, proof: &mut Proof, formula: Term, stop: &Stop) -> Option<Rewrite> {
         let rewrite = self.simplifier.term(proof, formula, stop)?;
+        if self.needs_witnesses {
+            let facts = self.modelling.witness_facts(proof, formula);
+            let facts = self.simplifier.facts(proof, facts, stop)?;
+            self.encoder.assert(proof, facts, None);
+        }
         self.guide.iter_mut().for_each(|guide| guide.add_input(&proof.terms, rewrite.to));
         Some(rewrite)
     }

@@ -8,8 +8,8 @@ use crate::atoms::Side;
 use crate::simplex::Simplex;
 use crate::tableau::Row;
 use crate::variables::{Sum, Variable, Variables};
-use probant_base::Requests;
-use probant_format::{Function, Model, Op, Table, Term, Terms};
+use probant_base::{Requests, constant_symbol};
+use probant_format::{Function, Model, Table, Term, Terms};
 use probant_number::{Delta, Linearizer, Rational};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -173,7 +173,7 @@ impl Valuation {
     pub fn tabulate(&self, terms: &mut Terms, variables: &Variables, model: &mut Model) {
         for &unknown in variables.unknowns() {
             let term = variables.term(unknown);
-            if let (Op::Apply(symbol), []) = (terms.op(term), terms.args(term)) {
+            if let Some(symbol) = constant_symbol(terms, term) {
                 let default = self.values[unknown.index()].to_term(terms, terms.sort(term));
                 let function = Function::Symbol(symbol);
                 model.tables.push(Table { function, rows: Vec::new(), default });

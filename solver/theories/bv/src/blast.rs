@@ -14,7 +14,8 @@ use crate::word::{constant, width};
 use dashu_base::BitTest;
 use dashu_int::UBig;
 use probant_base::{
-    Build, Candidate, Lemma, LemmaTheory, Proof, Requests, Rewrite, Stats, is_application,
+    Build, Candidate, Lemma, LemmaTheory, Proof, Requests, Rewrite, Stats, constant_symbol,
+    is_application,
 };
 use probant_check::evaluate::fold;
 use probant_format::{ClauseId, Function, Model, Op, Rule, Table, Term, Terms, circuit};
@@ -203,9 +204,9 @@ impl Blaster {
     ) -> Option<Word> {
         let terms = &mut proof.terms;
         match terms.op(term) {
-            Op::Apply(_) if terms.args(term).is_empty() => self.unknowns.push(term),
+            _ if constant_symbol(terms, term).is_some() => self.unknowns.push(term),
             _ if is_application(terms, term) => requests.foreign.push(term),
-            Op::BvConst(_) | Op::FromBits | Op::Witness(_) => {}
+            Op::BvConst(_) | Op::FromBits => {}
             _ => {
                 if let Some(cheaper) = lower::cheaper(terms, term) {
                     let Some(mut word) = self.words.get(&cheaper).cloned() else {
@@ -292,7 +293,7 @@ impl LemmaTheory for Blaster {
     /// Adds a table for each declared constant.
     fn add_to_model(&mut self, proof: &mut Proof, candidate: &dyn Candidate, model: &mut Model) {
         for &unknown in &self.unknowns {
-            let Op::Apply(symbol) = proof.terms.op(unknown) else { continue };
+            let Some(symbol) = constant_symbol(&proof.terms, unknown) else { continue };
             let default = self.constant(&mut proof.terms, &|bit| candidate.truth(bit), unknown);
             model.tables.push(Table { function: Function::Symbol(symbol), rows: vec![], default });
         }

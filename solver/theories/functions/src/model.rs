@@ -2,6 +2,7 @@
 
 use crate::arrays::Arrays;
 use crate::combine::{Valuation, is_compound};
+use probant_base::constant_symbol;
 use probant_format::{Function, Model, Op, SortKind, Table, Term, Terms};
 use rustc_hash::FxHashMap;
 
@@ -13,7 +14,7 @@ pub fn write_tables(
 ) {
     for (_, term) in valuation.nodes.iter() {
         let is_element = matches!(terms.kind(terms.sort(term)), SortKind::Declared { .. });
-        if let (Op::Apply(symbol), []) = (terms.op(term), terms.args(term))
+        if let Some(symbol) = constant_symbol(terms, term)
             && (is_element || is_compound(terms, term))
         {
             let (function, default) =

@@ -4,15 +4,9 @@
 
 use dashu_int::UBig;
 use dashu_ratio::RBig;
-use probant_base::{Build, sorts_within};
+use probant_base::Build;
 use probant_format::{Op, Sort, SortKind, Term, Terms};
 use rustc_hash::FxHashMap;
-
-/// Whether a declared sort is part of `sort`, so that a refutation cannot name its values.
-pub fn has_declared_part(terms: &Terms, sort: Sort) -> bool {
-    let is_declared = |&part: &Sort| matches!(terms.kind(part), SortKind::Declared { .. });
-    is_declared(&sort) || sorts_within(terms, sort).iter().any(is_declared)
-}
 
 /// A number greater than all of `numbers`, of which there is at least one.
 pub fn beyond(terms: &mut Terms, sort: Sort, numbers: impl Iterator<Item = Term>) -> Term {

@@ -71,7 +71,7 @@ impl Maps {
             ranks.nth(terms, sort, REMOTE)
         } else if sort.is_arithmetic() {
             crate::values::beyond(terms, sort, group.written.values().copied())
-        } else if !crate::values::has_declared_part(terms, sort) {
+        } else if !probant_base::has_declared_part(terms, sort) {
             ranks.unused(terms, sort, |value| group.indices.contains_key(&value))
         } else if self.unnamed < MOST_UNNAMED {
             self.unnamed += 1;

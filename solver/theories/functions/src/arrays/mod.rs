@@ -284,7 +284,7 @@ impl Arrays {
         } else if sort.is_arithmetic() {
             let written: Vec<Term> = path.iter().map(|&(store, _)| terms.args(store)[1]).collect();
             values::beyond(terms, sort, written.into_iter())
-        } else if values::has_declared_part(terms, sort) {
+        } else if probant_base::has_declared_part(terms, sort) {
             return Err("two constant arrays agree only if a declared sort is finite".to_owned());
         } else {
             self.ranks.unused(terms, sort, |value| used.contains(&value))

@@ -3,8 +3,8 @@
 use super::Arrays;
 use crate::combine::{Valuation, is_compound};
 use crate::constructed::Constructed;
-use crate::values::has_declared_part;
 use probant_base::Build;
+use probant_base::has_declared_part;
 use probant_format::{Op, Term, Terms};
 
 /// The value of a class whose parts are being valued.
