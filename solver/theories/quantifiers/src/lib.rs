@@ -24,7 +24,6 @@ mod template;
 pub use arrays::read_over_write;
 pub use branch::{Branch, Node};
 pub use enumerate::Universe;
-pub use queue::Limits;
 
 use axiom::Axiom;
 use instances::Instances;
@@ -60,7 +59,6 @@ pub struct InstanceLemma {
 #[derive(Clone, Copy)]
 pub struct Effort {
     pub tuples: usize,
-    pub instances: usize,
     /// Whether a variable ranges over its whole sort.
     pub is_wide: bool,
 }
@@ -155,10 +153,6 @@ impl Quantifiers {
         is_any
     }
 
-    pub fn set_limits(&mut self, limits: Limits) {
-        self.queue.limits = limits;
-    }
-
     /// Takes a term that has become relevant, after its arguments.
     pub fn add_term(&mut self, terms: &Terms, branch: &mut impl Branch, term: (Term, u32)) {
         if !terms.args(term.0).is_empty() && pattern::is_matchable(terms, term.0) {
@@ -191,7 +185,7 @@ impl Quantifiers {
     }
 
     /// How many matches this branch has taken.
-    pub fn depth(&self) -> usize {
+    pub fn taken(&self) -> usize {
         self.queue.taken().len()
     }
 
@@ -242,7 +236,7 @@ impl Quantifiers {
             let tables = (&mut self.placeholders, &self.matcher);
             let domains =
                 enumerate::domains(terms, tables, branch, (body, universe), effort.is_wide);
-            let (mut tuples, mut open) = (0, 0);
+            let (mut tuples, mut has_open) = (0, false);
             enumerate::for_each_tuple(&domains, |values, generation| {
                 tuples += 1;
                 let key = |&value: &Term| branch.class(value).unwrap_or(!value.0);
@@ -253,8 +247,8 @@ impl Quantifiers {
                 self.ticks += TICKS_PER_STEP * body.template().size() as u64;
                 let truth = body.template().truth(terms, branch, values, &mut self.registers);
                 let is_false = truth == Some(false);
-                if is_false || truth.is_none() && open < effort.instances {
-                    open += 1;
+                if is_false || truth.is_none() && !has_open {
+                    has_open = true;
                     let generation = generation.max(own_generation) + 1;
                     chosen.push((is_false, fingerprint, id, values.to_vec(), generation));
                 }

@@ -14,25 +14,14 @@ use std::hash::Hasher;
 const MAX_COST: u32 = 1000;
 /// A branch holds at most so many matches.
 const MAX_MATCHES: usize = 1 << 21;
+/// A quantifier that matches very often must not starve the others. Beyond so many matches in a
+/// branch, each doubling adds to the cost of the next, and in the end they are dropped.
+const PLENTY: u32 = 200;
+const SURCHARGE: u32 = 2;
+const MOST_OF_ONE: u32 = 20_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct AxiomId(pub u32);
-
-/// How a quantifier that matches very often is kept from starving the others.
-#[derive(Clone, Copy)]
-pub struct Limits {
-    /// Beyond so many matches in a branch, each doubling adds `surcharge` to the cost of the next.
-    pub plenty: u32,
-    pub surcharge: u32,
-    /// Further matches are dropped.
-    pub most: u32,
-}
-
-impl Default for Limits {
-    fn default() -> Limits {
-        Limits { plenty: 200, surcharge: 2, most: 20_000 }
-    }
-}
 
 /// What the matches of one pattern have in common.
 #[derive(Clone, Copy)]
@@ -86,7 +75,6 @@ pub struct Queue {
     taken: Vec<(MatchId, usize)>,
     /// By axiom: how many matches it has.
     counts: Vec<u32>,
-    pub limits: Limits,
     /// An axiom of which a match was dropped.
     pub dropped: Option<AxiomId>,
     pub found: u64,
@@ -106,9 +94,9 @@ impl Matches for Inlet<'_> {
             queue.counts.resize(axiom.0 as usize + 1, 0);
         }
         let count = queue.counts[axiom.0 as usize];
-        let surcharge = (count / queue.limits.plenty + 1).ilog2() * queue.limits.surcharge;
+        let surcharge = (count / PLENTY + 1).ilog2() * SURCHARGE;
         let cost = generation.saturating_add(weight).saturating_add(surcharge);
-        let is_full = queue.matches.len() >= MAX_MATCHES || count >= queue.limits.most;
+        let is_full = queue.matches.len() >= MAX_MATCHES || count >= MOST_OF_ONE;
         if cost > MAX_COST || is_full {
             queue.dropped = Some(axiom);
             return !is_full;

@@ -115,7 +115,6 @@ impl Follower {
             self.introduce_terms(parts);
             self.join_numbers(parts, None);
         }
-        self.activated.iter().for_each(|q| super::trace(parts, format_args!("active"), q.0));
         let view = &mut View { encoder: parts.encoder, marks: &self.marks };
         for quantifier in self.activated.drain(..) {
             self.quantifiers.activate(&mut parts.proof.terms, view, quantifier);

@@ -3,7 +3,7 @@
 
 use super::marks::has_value;
 use super::view::View;
-use super::{Guide, MAX_DEPTH, Parts, Strategy};
+use super::{Guide, Parts, Strategy};
 use crate::encode::Trigger;
 use crate::search::{self, Outcome};
 use probant_base::{Lemma, Reason, Stats, Stop};
@@ -17,8 +17,14 @@ const THEORY_TURNS: u32 = 8;
 const CONFLICT_SEARCH: usize = 1000;
 /// Without a limit of time, enumeration could go on for ever. It ends after so many rounds.
 const ENUMERATION_ROUNDS: u64 = 2000;
-/// A branch with fewer instances may go beyond the greatest cost, since that takes no time.
-const SMALL_DEPTH: usize = 3000;
+/// While a match costs no more than these, it goes before splits on equal values and patterns of
+/// the second choice, and before enumeration.
+const BEFORE_GUESSES: u32 = 4;
+const BEFORE_ENUMERATION: u32 = 8;
+/// One round of enumeration tries so many tuples for each quantifier, and takes one.
+const TUPLES: usize = 200;
+/// Every so many rounds it starts with whole sorts, so that each term gets its turn.
+const WIDE_PERIOD: u64 = 4;
 /// What checking one relevant term costs.
 const TICKS_PER_TERM: u64 = 4;
 
@@ -96,18 +102,18 @@ impl Guide {
     ) -> bool {
         let cost = self.follower.quantifiers.least_cost().unwrap_or(u32::MAX);
         let mut is_changed = false;
-        if let Some(values) = values.filter(|_| cost > strategy.split_cost)
+        if let Some(values) = values.filter(|_| cost > BEFORE_GUESSES)
             && self.split_on_equal_values(parts, values)
         {
             return true;
         }
-        if cost > strategy.reserve_cost {
+        if cost > BEFORE_GUESSES {
             let view = &mut View { encoder: parts.encoder, marks: &self.follower.marks };
             if self.follower.quantifiers.call_reserve(&parts.proof.terms, view) {
                 return true;
             }
         }
-        if cost > strategy.enum_cost && strategy.enumerates {
+        if cost > BEFORE_ENUMERATION && strategy.enumerates {
             is_changed = self.enumerate(parts, stop);
         }
         self.take_waiting(parts, strategy, stop) || is_changed
@@ -194,12 +200,8 @@ impl Guide {
             return true;
         }
         let quantifiers = &mut self.follower.quantifiers;
-        let is_small = quantifiers.depth() < SMALL_DEPTH;
-        let is_allowed = |&cost: &u32| cost <= strategy.lazy_cost * if is_small { 3 } else { 1 };
-        let cost =
-            quantifiers.least_cost().filter(is_allowed).filter(|_| quantifiers.depth() < MAX_DEPTH);
-        self.granted = cost.map(|cost| (cost, parts.encoder.clauses.engine.level()));
-        cost.is_some()
+        let (taken, level) = (quantifiers.taken(), parts.encoder.clauses.engine.level());
+        quantifiers.least_cost().is_some_and(|cost| self.pace.grant(strategy, cost, taken, level))
     }
 
     fn add_instances(
@@ -246,9 +248,9 @@ impl Guide {
         let view = &View { encoder: parts.encoder, marks };
         let relevant = marks.relevant.iter().map(|&term| (term, marks.generation(term)));
         let mut universe = Universe::new(&parts.proof.terms, view, relevant);
-        let wide_first = *enumerations % 4 == 0;
+        let wide_first = enumerations.is_multiple_of(WIDE_PERIOD);
         let found = [wide_first, !wide_first].into_iter().map(|is_wide| {
-            let effort = Effort { tuples: 200, instances: 1, is_wide };
+            let effort = Effort { tuples: TUPLES, is_wide };
             self.follower.quantifiers.enumerate(parts.proof, view, &mut universe, effort)
         });
         let instances = { found }.find(|instances| !instances.is_empty()).unwrap_or_default();

@@ -8,6 +8,7 @@ mod branch;
 mod complete;
 mod marks;
 mod numbers;
+mod pace;
 mod recursion;
 mod strategy;
 mod view;
@@ -19,6 +20,7 @@ use crate::encode::{Encoder, Group, Trigger};
 use crate::search::Outcome;
 use branch::Follower;
 use complete::Completion;
+use pace::Pace;
 use probant_base::{Lit, Reason, Stats, Stop, Theory};
 use probant_format::{Term, Terms};
 use probant_quantifiers::{Instance, InstanceLemma, Quantifiers};
@@ -32,8 +34,6 @@ const TICKS_PER_TURN: u64 = 16;
 const TICKS_PER_INSTANCE: u64 = 64;
 /// So many instances are made before their consequences are drawn.
 const BATCH: usize = 32;
-/// A branch that has taken so many matches is given up as a matching loop.
-const MAX_DEPTH: usize = 400_000;
 
 #[derive(Default)]
 pub(crate) struct Guide {
@@ -42,10 +42,7 @@ pub(crate) struct Guide {
     groups: Vec<Group>,
     /// The assumptions of the latest search. The first levels are theirs.
     assumed: Vec<Lit>,
-    /// The dearest matches that this level has been granted beyond the eager ones.
-    granted: Option<(u32, u32)>,
-    /// Rises when dearer matches lead to a conflict, which would else be found late every time.
-    eager_cost: u32,
+    pace: Pace,
     completion: Completion,
     /// The `:qid` and the term of the quantifier whose matching loop ended the latest search.
     pub runaway: Option<(Option<u32>, Term)>,
@@ -72,10 +69,8 @@ impl Guide {
         let common = self.assumed.iter().zip(assumed).take_while(|(old, new)| old == new).count();
         self.backtrack(parts.encoder, common as u32);
         assumed.clone_into(&mut self.assumed);
-        (self.granted, self.runaway) = (None, None);
+        (self.pace, self.runaway) = (Pace::new(strategy), None);
         self.completion.begin();
-        self.eager_cost = strategy.eager_cost;
-        self.follower.quantifiers.set_limits(strategy.limits);
         let mut next_poll = 0;
         loop {
             parts.encoder.serve(parts.proof);
@@ -120,7 +115,6 @@ impl Guide {
                     None => continue,
                 }
             };
-            trace(parts, format_args!("decide L{level}"), parts.encoder.clauses.engine.term(lit));
             let Encoder { clauses, theories, .. } = &mut *parts.encoder;
             if let Err((failed, id)) = clauses.engine.decide(parts.proof, theories, lit) {
                 return Ok(Outcome::Unsat { failed, id });
@@ -131,19 +125,12 @@ impl Guide {
 
     /// Makes a batch of the cheapest instances that are due, and says whether there were any.
     fn instantiate(&mut self, parts: &mut Parts<'_>, strategy: &Strategy, stop: &Stop) -> bool {
-        let level = parts.encoder.clauses.engine.level();
-        if let Some((cost, _)) =
-            self.granted.take_if(|&mut (_, at)| at != level).filter(|it| it.1 > level)
-            && strategy.adapt
-            && self.eager_cost < cost
-        {
-            self.eager_cost += 1;
-        }
-        let limit = self.granted.map_or(0, |(cost, _)| cost).max(self.eager_cost);
+        self.pace.note_level(strategy, parts.encoder.clauses.engine.level());
         let mut count = 0;
-        while count == 0 && self.follower.quantifiers.depth() < MAX_DEPTH {
-            let Some(cost) = self.follower.quantifiers.least_cost().filter(|&cost| cost <= limit)
-            else {
+        while count == 0 {
+            let taken = self.follower.quantifiers.taken();
+            let cost = self.follower.quantifiers.least_cost();
+            let Some(cost) = cost.filter(|&cost| self.pace.is_due(strategy, cost, taken)) else {
                 break;
             };
             while count < BATCH {
@@ -166,16 +153,6 @@ impl Guide {
             if !self.follower.is_built_in(quantifier) {
                 fact = parts.simplify(quantifier, fact);
             }
-            trace(
-                parts,
-                format_args!(
-                    "inst g{} L{} q{}",
-                    instance.generation,
-                    parts.encoder.clauses.engine.level(),
-                    quantifier.0
-                ),
-                fact.term,
-            );
             let guard = parts.encoder.clauses.lit(quantifier);
             self.groups.push(parts.encoder.add_group(parts.proof, fact, guard));
         }
@@ -209,56 +186,13 @@ fn decision(encoder: &mut Encoder, strategy: &Strategy) -> Option<Lit> {
     }
     let (lits, generation) = relevancy.oldest_open()?;
     let mut open = lits.filter(|&lit| engine.value(lit).is_none());
-    match strategy.pick {
-        1 => return open.next(),
-        2 if generation > 0 => {
-            if let Some(l) = open.clone().find(|&l| engine.phase(l.var()) == l) {
-                return Some(l);
-            }
-        }
-        3 if generation > 0 => return open.last(),
-        _ => {}
+    if strategy.keeps_phases
+        && generation > 0
+        && let Some(kept) = open.clone().find(|&lit| engine.phase(lit.var()) == lit)
+    {
+        return Some(kept);
     }
     let is_easy =
         |lit: &Lit| generation > 0 && theories.phase(lit.var()) == Some(!lit.is_negated());
     open.clone().find(is_easy).or_else(|| open.next())
-}
-
-pub(crate) fn trace(parts: &Parts<'_>, what: std::fmt::Arguments, term: Term) {
-    static ON: std::sync::LazyLock<u32> = std::sync::LazyLock::new(|| knob("TRACE", 0));
-    fn show(terms: &Terms, term: Term, out: &mut String) {
-        use probant_format::Op;
-        if out.len() > *ON as usize {
-            return;
-        }
-        if term.is_negated() {
-            out.push('~');
-        }
-        let name = match terms.op(term) {
-            Op::Apply(s) => {
-                String::from_utf8_lossy(&terms.declaration(s).unwrap().name).to_string()
-            }
-            Op::Number(_) => terms.as_number(term).unwrap().to_string(),
-            Op::Witness(i) => return *out += &format!("w{}_{i}", terms.args(term)[0].0),
-            Op::Forall(_) => format!("Q{}", term.positive().0),
-            Op::Variable(_, i) => format!("v{i}"),
-            op => format!("{op:?}"),
-        };
-        *out += &name;
-        if !terms.args(term).is_empty() {
-            out.push('(');
-            for (i, &a) in terms.args(term).iter().enumerate() {
-                if i > 0 {
-                    out.push(' ');
-                }
-                show(terms, a, out);
-            }
-            out.push(')');
-        }
-    }
-    if *ON > 0 {
-        let mut s = String::new();
-        show(&parts.proof.terms, term, &mut s);
-        eprintln!("{what} {s}");
-    }
 }
