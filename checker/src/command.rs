@@ -4,8 +4,8 @@ use crate::{Answer, Certified, Checker, Refusal, foreign};
 use probant_format::certificate::{MAGIC, ReadError, Reader};
 use probant_format::dimacs;
 use probant_format::dimacs::Cnf;
-use probant_format::lrat::{self, Scanner};
 use probant_format::source::{self, Language};
+use probant_import::lrat::{self, Scanner};
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
@@ -47,7 +47,7 @@ pub fn escaped(text: impl Display) -> String {
 }
 
 /// Checks a file that is not a certificate against a DIMACS problem.
-pub type Foreign = dyn Fn(Arc<Cnf>, &mut Scanner) -> Result<Vec<Certified>, foreign::Error>;
+pub type Foreign = dyn Fn(Arc<Cnf>, &mut Scanner) -> Result<Vec<Certified>, probant_import::Error>;
 
 /// Why not every query is certified.
 #[derive(Debug, thiserror::Error)]
@@ -209,8 +209,8 @@ fn check_foreign(
     let mut scanner = Scanner::new(input).map_err(|cause| Failure::unreadable(path, cause))?;
     scanner.allow_for(cnf.clause_count() + cnf.literal_count());
     foreign(Arc::new(cnf), &mut scanner).map_err(|cause| match cause {
-        foreign::Error::Read(lrat::Error::Io(_)) => Failure::unreadable(path, cause),
-        foreign::Error::NoEmptyClause | foreign::Error::Elaboration(_) => {
+        probant_import::Error::Read(lrat::Error::Io(_)) => Failure::unreadable(path, cause),
+        probant_import::Error::NoEmptyClause | probant_import::Error::Elaboration(_) => {
             Failure::Uncertified(cause.to_string())
         }
         _ => Failure::Uncertified(format!("{}, {}: {cause}", path.display(), scanner.position())),

@@ -17,7 +17,6 @@ pub mod evaluate;
 mod fault;
 pub mod foreign;
 mod names;
-mod numbers;
 mod rule_errors;
 mod rules;
 mod script;

@@ -11,7 +11,8 @@ use probant_check::{Answer, foreign};
 use probant_format::certificate::Format;
 use probant_format::dimacs::Cnf;
 use probant_format::smtlib::{Command, Script};
-use probant_format::{Declaration, Sort, Symbol, Terms, lrat};
+use probant_format::{Declaration, Sort, Symbol, Terms};
+use probant_import::lrat;
 use std::io::{Cursor, Read};
 use std::sync::{Arc, LazyLock};
 

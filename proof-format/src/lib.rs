@@ -14,7 +14,6 @@ mod datatype;
 pub mod definition;
 pub mod dimacs;
 mod line_ends;
-pub mod lrat;
 mod number;
 mod op;
 pub mod pointwise;

@@ -2,7 +2,7 @@
 
 use probant_check::foreign;
 use probant_format::dimacs;
-use probant_format::lrat::Scanner;
+use probant_import::lrat::Scanner;
 use std::io::Cursor;
 use std::sync::Arc;
 

@@ -3,7 +3,6 @@
 mod certificate;
 mod definitions;
 mod dimacs;
-mod lrat;
 mod scripts;
 mod terms;
 

@@ -4,7 +4,7 @@ use crate::drat::{self, Deletions};
 use probant_check::command::{self, Arguments};
 use probant_check::{Certified, foreign};
 use probant_format::dimacs::Cnf;
-use probant_format::lrat::{self, Scanner};
+use probant_import::lrat::{self, Scanner};
 use std::io::Cursor;
 use std::sync::Arc;
 
@@ -18,7 +18,7 @@ pub fn check_foreign(
     cnf: Arc<Cnf>,
     scanner: &mut Scanner,
     deletions: Deletions,
-) -> Result<Vec<Certified>, foreign::Error> {
+) -> Result<Vec<Certified>, probant_import::Error> {
     let start = scanner.preview().map_err(lrat::Error::Io)?.to_vec();
     if !if scanner.is_binary() { is_binary_drat(&start) } else { is_text_drat(&start) } {
         return foreign::check(cnf, scanner);
@@ -26,7 +26,7 @@ pub fn check_foreign(
     let failure = match drat::check(Arc::clone(&cnf), scanner, deletions) {
         Ok(verdict) => return Ok(vec![verdict]),
         Err(drat::Error::Read(cause)) => return Err(cause.into()),
-        Err(other) => foreign::Error::Elaboration(other.to_string()),
+        Err(other) => probant_import::Error::Elaboration(other.to_string()),
     };
     // A tiny binary LRAT proof has the shape of DRAT if each list of hints starts with 50 or -48.
     let mut again = Scanner::new(Cursor::new(start)).map_err(lrat::Error::Io)?;

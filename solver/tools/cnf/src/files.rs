@@ -5,7 +5,7 @@
 use crate::{Error, Request};
 use probant_certify::{Output, SaveError};
 use probant_format::certificate::MAGIC;
-use probant_format::lrat::Scanner;
+use probant_import::lrat::Scanner;
 use std::fs::File;
 use std::io;
 use std::path::Path;

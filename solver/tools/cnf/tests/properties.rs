@@ -2,7 +2,7 @@
 
 use probant_cnf::{Answer, Deletions, Request, check_foreign, solve};
 use probant_format::dimacs;
-use probant_format::lrat::Scanner;
+use probant_import::lrat::Scanner;
 use quickcheck::{Gen, QuickCheck};
 use std::collections::BTreeSet;
 use std::io::Cursor;

@@ -11,9 +11,10 @@ use super::clauses::ClauseRef;
 use super::propagate::{ASSUMED, Propagator};
 use super::read::Event;
 use probant_base::Lit;
-use probant_check::foreign::{self, Refutation};
+use probant_check::foreign::Verdicts;
 use probant_format::Term;
-use probant_format::lrat::Line;
+use probant_import::Refutation;
+use probant_import::lrat::Line;
 use rustc_hash::FxHashMap;
 
 /// What a justification rests on, in the order of LRAT.
@@ -272,8 +273,8 @@ impl Justified {
     pub fn replay(
         mut self,
         originals: usize,
-        checker: &mut Refutation,
-    ) -> Result<(), foreign::Error> {
+        checker: &mut Refutation<'_, Verdicts>,
+    ) -> Result<(), probant_import::Error> {
         let mut is_used = vec![false; originals + 1];
         let used = self.spent.iter().map(|&id| id as usize).filter(|&id| id <= originals);
         used.for_each(|id| is_used[id] = true);

@@ -14,7 +14,8 @@ use backward::Backward;
 use clauses::{ClauseRef, Clauses};
 use probant_check::{Certified, foreign};
 use probant_format::dimacs::Cnf;
-use probant_format::lrat::{self, Scanner};
+use probant_import::Refutation;
+use probant_import::lrat::{self, Scanner};
 use propagate::Propagator;
 use read::Event;
 use std::sync::Arc;
@@ -39,7 +40,7 @@ pub(crate) enum Error {
     #[error("step {step} adds `{clause}`, which follows neither by unit propagation nor as RAT")]
     Unjustified { step: u64, clause: String },
     #[error("the checker refused the hints: {0}")]
-    Replay(#[from] foreign::Error),
+    Replay(#[from] probant_import::Error),
 }
 
 pub(crate) fn check(
@@ -51,9 +52,9 @@ pub(crate) fn check(
     let mut propagator = Propagator::new(clauses);
     let conflict = run_forwards(&mut propagator, &mut events, deletions)?;
     let justified = Backward::justify(propagator, conflict, &events)?;
-    let mut refutation = foreign::Refutation::new(Arc::clone(&cnf))?;
-    justified.replay(cnf.clause_count(), &mut refutation)?;
-    Ok(refutation.finish()?)
+    let mut verdicts = foreign::Verdicts::new(Arc::clone(&cnf));
+    justified.replay(cnf.clause_count(), &mut Refutation::new(&cnf, &mut verdicts)?)?;
+    Ok(verdicts.finish()?.swap_remove(0))
 }
 
 /// Gives the first conflict, and leaves in `events` those that took effect before it.

@@ -8,7 +8,7 @@ use hashbrown::HashTable;
 use probant_base::{Lit, Var};
 use probant_format::Term;
 use probant_format::dimacs::Cnf;
-use probant_format::lrat::{self, Scanner};
+use probant_import::lrat::{self, Scanner};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy)]

@@ -1,5 +1,5 @@
 use probant_format::dimacs::MAX_VARIABLE;
-use probant_format::lrat::{Line, Scanner};
+use probant_import::lrat::{Line, Scanner};
 use std::io::Cursor;
 
 fn scanner(bytes: &[u8]) -> Scanner {

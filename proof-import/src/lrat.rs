@@ -3,8 +3,8 @@
 //!
 //! Invariant: input that ends within a step is an error.
 
-use crate::dimacs::MAX_VARIABLE;
-use crate::{Term, source};
+use probant_format::dimacs::MAX_VARIABLE;
+use probant_format::{Term, source};
 use std::io::{self, Cursor, Read};
 use std::num::NonZeroU32;
 
