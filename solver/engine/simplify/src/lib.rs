@@ -10,6 +10,7 @@ mod acyclic;
 mod arithmetic;
 mod arrays;
 mod basic;
+mod choices;
 mod entries;
 mod normalize;
 mod runs;

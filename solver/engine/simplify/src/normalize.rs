@@ -4,6 +4,7 @@
 //! binding never outdates an earlier batch's normal forms, nor the clauses made from them.
 
 use crate::arrays::Reads;
+use crate::choices::Choices;
 use crate::{arithmetic, basic};
 use probant_base::{Build, Proof, Rewrite, Stop, is_application};
 use probant_bv::Rewriter;
@@ -47,6 +48,7 @@ pub(crate) struct Normalizer {
     reads: Reads,
     /// Set if sums are brought to one form.
     pub sums: Option<Linearizer>,
+    choices: Choices,
     tasks: Vec<Task>,
     args: Vec<Term>,
     units: Vec<ClauseId>,
@@ -246,6 +248,13 @@ impl Normalizer {
             }
             Op::Field(..) | Op::Is(_) => {
                 probant_datatypes::rewrite(proof, term).or_else(|| self.reads.inspect(proof, term))
+            }
+            Op::Le | Op::Eq if terms.sort(last).is_arithmetic() => {
+                self.choices.rewrite(proof, term)
+            }
+            Op::Ite if terms.sort(last).is_arithmetic() => {
+                self.choices.is_any = true;
+                None
             }
             Op::Eq if !is_word => probant_datatypes::rewrite(proof, term),
             Op::Construct(..) => None,
