@@ -11,6 +11,7 @@ use probant_number::Rational;
 const LOVASZ: f64 = 0.9;
 /// Integers below this are exact, and so is a product of two that stays below it.
 const EXACT: f64 = (1u64 << 50) as f64;
+const LARGEST_STEP: f64 = EXACT / 4.0;
 
 /// A square matrix, row after row.
 #[derive(Clone)]
@@ -80,53 +81,71 @@ pub struct Reduction {
     vectors: Matrix,
     /// Each new coordinate in the old ones.
     coordinates: Matrix,
+    /// Whether it ended early, because it would have outgrown exact floating point.
+    pub is_partial: bool,
     pub ticks: u64,
 }
 
 impl Reduction {
     /// Reduces the rows of the lower triangular `basis`, which stays triangular, with at most about
-    /// `budget` effort. Returns `None` if the change of basis outgrows exact floating point.
-    pub fn run(basis: &mut Matrix, budget: u64) -> Option<Reduction> {
-        let identity = Matrix::diagonal(basis.rows.len(), 1.0);
-        let mut change = Reduction { vectors: identity.clone(), coordinates: identity, ticks: 0 };
+    /// `budget` effort.
+    pub fn run(basis: &mut Matrix, budget: u64) -> Reduction {
+        let vectors = Matrix::diagonal(basis.rows.len(), 1.0);
+        let coordinates = vectors.clone();
+        let mut change = Reduction { vectors, coordinates, is_partial: false, ticks: 0 };
+        change.is_partial = change.reduce(basis, budget).is_none();
+        change
+    }
+
+    fn reduce(&mut self, basis: &mut Matrix, budget: u64) -> Option<()> {
         let mut index = 1;
-        while index < basis.rows.len() && change.ticks < budget {
-            change.shorten(basis, index, index - 1)?;
+        while index < basis.rows.len() && self.ticks < budget {
+            self.shorten(basis, index, index - 1)?;
             let (before, row) = (basis.rows[index - 1][index - 1], &basis.rows[index]);
             if row[index - 1] * row[index - 1] + row[index] * row[index] < LOVASZ * before * before
             {
-                change.exchange(basis, index);
+                self.exchange(basis, index);
                 index = (index - 1).max(1);
             } else {
-                (0..index - 1)
-                    .rev()
-                    .try_for_each(|earlier| change.shorten(basis, index, earlier))?;
-                change.ticks += index as u64 / 2;
+                (0..index - 1).rev().try_for_each(|earlier| self.shorten(basis, index, earlier))?;
+                self.ticks += index as u64 / 2;
                 index += 1;
             }
         }
-        Some(change)
+        Some(())
     }
 
-    /// Subtracts the nearest multiple of vector `earlier` from vector `index`.
+    /// Subtracts the nearest multiple of vector `earlier` from vector `index`, or fails with only a
+    /// part of that done.
     #[inline]
     fn shorten(&mut self, basis: &mut Matrix, index: usize, earlier: usize) -> Option<()> {
         let (own, other) = (basis.rows[index][earlier], basis.rows[earlier][earlier]);
         if own.abs() <= 0.51 * other.abs() {
             return Some(());
         }
-        let multiple = (own / other).round();
+        let multiple = (own / other).round().clamp(-LARGEST_STEP, LARGEST_STEP);
+        let stays_exact = |matrix: &Matrix, to: usize, from: usize| {
+            let pairs = matrix.rows[to].iter().zip(&matrix.rows[from]);
+            pairs.fold(true, |all, (own, added)| {
+                all & (own.abs() + (multiple * added).abs() < EXACT)
+            })
+        };
+        if !stays_exact(&self.vectors, index, earlier)
+            || !stays_exact(&self.coordinates, earlier, index)
+        {
+            return None;
+        }
         let add = |matrix: &mut Matrix, to: usize, factor: f64, from: usize, length: usize| {
             let [target, source] = matrix.rows.get_disjoint_mut([to, from]).ok()?;
             add_multiple(&mut target[..length], factor, source);
-            Some(target.iter().fold(true, |is_exact, value| is_exact & (value.abs() < EXACT)))
+            Some(())
         };
         let size = basis.rows.len();
         self.ticks += size as u64 / 2 + 4;
         add(basis, index, -multiple, earlier, earlier + 1)?;
-        let is_exact = add(&mut self.vectors, index, -multiple, earlier, size)?
-            && add(&mut self.coordinates, earlier, multiple, index, size)?;
-        is_exact.then_some(())
+        add(&mut self.vectors, index, -multiple, earlier, size)?;
+        add(&mut self.coordinates, earlier, multiple, index, size)?;
+        (multiple.abs() < LARGEST_STEP).then_some(())
     }
 
     /// Exchanges vector `index` with the one before it, and rotates the space to stay triangular.

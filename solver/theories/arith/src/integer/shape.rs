@@ -19,6 +19,8 @@ use probant_number::Rational;
 const MARGIN: f64 = 0.1;
 /// The diagonal is raised by this part, which keeps the factorisation stable.
 const RIDGE: f64 = 1e-12;
+/// The proportions that one measurement resolves: about the root of the ridge.
+const RESOLUTION: f64 = (1 << 20) as f64;
 const NEWTON_STEPS: usize = 40;
 /// Roundings tried per basis: the nearest point, then random ones near it.
 const ROUNDINGS: usize = 24;
@@ -120,15 +122,30 @@ impl Shape {
         low
     }
 
-    /// Changes the basis of `lattice` to one that is reduced for the ellipsoid.
-    pub fn reduce(&mut self, simplex: &Simplex, lattice: &mut Lattice, budget: u64) -> Option<()> {
-        let reduction = Reduction::run(&mut self.basis, budget)?;
+    /// Whether so many reductions could bring the rates down to small numbers.
+    pub fn is_within_reach(&self, reductions: i32) -> bool {
+        let limit = RESOLUTION.powi(reductions);
+        self.slabs.iter().flat_map(|slab| &slab.rates).all(|(_, rate)| rate.abs() < limit)
+    }
+
+    /// Whether some basis vector is so nearly spanned by those before it that the ridge, and not
+    /// the bounds, gave its length.
+    fn is_blurred(&self) -> bool {
+        let mut rows = self.basis.rows.iter().enumerate();
+        rows.any(|(index, row)| row[index] * row[index] < 100.0 * RIDGE * dot(&row[..=index], row))
+    }
+
+    /// Changes the basis of `lattice` to one that is reduced for the ellipsoid. Returns false if
+    /// floating point took it only a part of the way, so that the shape must be measured again.
+    pub fn reduce(&mut self, simplex: &Simplex, lattice: &mut Lattice, budget: u64) -> bool {
+        let is_blurred = self.is_blurred();
+        let reduction = Reduction::run(&mut self.basis, budget);
         self.ticks += reduction.ticks;
         let [old_by_new, new_by_old] = reduction.exact();
         lattice.change_basis(&old_by_new, &new_by_old);
         self.centre = reduction.apply(&self.centre);
         self.slabs = slabs(simplex, lattice);
-        Some(())
+        !is_blurred && !reduction.is_partial
     }
 
     /// The coordinates of a lattice point near the centre that seems to be within all bounds, by

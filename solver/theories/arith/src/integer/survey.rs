@@ -20,6 +20,8 @@ const RADII: [f64; 3] = [1e3, 1e5, 1e7];
 /// A coordinate is unbounded, as far as the shape can tell, from this part of the radius on.
 const UNBOUNDED: f64 = 0.01;
 const REDUCTION_TICKS: u64 = 20_000_000;
+/// Floating point resolves about 20 bits of a shape, so large coefficients need several reductions.
+const REDUCTIONS: i32 = 8;
 const FREE_TICKS: u64 = 2_000_000;
 /// The pause between surveys grows by so many checks with each survey, and with each in a row
 /// that finds nothing.
@@ -213,8 +215,15 @@ impl Survey {
             lattice.steps_to(simplex, &shape.round(simplex, lattice, random)?)
         };
         let mut steps = round(&mut shape, lattice);
-        if steps.is_none() {
-            shape.reduce(simplex, lattice, REDUCTION_TICKS)?;
+        let (mut is_reduced, mut reductions) = (false, 0..REDUCTIONS);
+        while steps.is_none() && !is_reduced {
+            self.ticks += std::mem::take(&mut shape.ticks);
+            reductions.next().filter(|_| shape.is_within_reach(REDUCTIONS))?;
+            is_reduced = shape.reduce(simplex, lattice, REDUCTION_TICKS);
+            if !is_reduced {
+                self.ticks += shape.ticks;
+                shape = Shape::measure(simplex, lattice, radius)?;
+            }
             steps = round(&mut shape, lattice);
         }
         let widths = if steps.is_none() { shape.widths() } else { Vec::new() };
