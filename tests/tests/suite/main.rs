@@ -26,6 +26,7 @@ mod interruptions;
 mod labels;
 mod library;
 mod limits;
+mod linear_programs;
 mod matching;
 mod methods;
 #[cfg(unix)]

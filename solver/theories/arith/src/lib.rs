@@ -4,6 +4,7 @@
 
 #![forbid(unsafe_code)]
 
+mod approximate;
 mod arith;
 mod atoms;
 mod eliminator;
@@ -12,6 +13,7 @@ mod integer;
 mod linear;
 mod model;
 mod products;
+mod relaxation;
 mod simplex;
 mod tableau;
 mod variables;

@@ -1,11 +1,12 @@
 //! The general solver: simplex for the reals, then the search for integers.
 //!
-//! Invariant: whenever `propagate` has succeeded without being stopped, the simplex holds a
-//! solution over the reals of every literal delivered so far.
+//! Invariant: whenever `propagate` has succeeded without being stopped, the simplex or its
+//! floating-point stand-in holds a solution over the reals of every literal delivered so far.
 
 use crate::atoms::{Atoms, Bound};
 use crate::integer::Integers;
-use crate::simplex::{Farkas, Outcome, Propagator, Simplex, Time};
+use crate::relaxation::Relaxation;
+use crate::simplex::{Farkas, Propagator, Simplex, Time};
 use crate::variables::Variable;
 use probant_base::{Conflict, Implied, Lemma, Lit, Proof, Requests, Search, Stats, Var};
 use probant_format::ClauseId;
@@ -13,6 +14,7 @@ use probant_number::{Delta, Rational};
 
 pub struct Linear {
     pub simplex: Simplex,
+    relaxation: Relaxation,
     propagator: Propagator,
     pub integers: Integers,
     farkas: Farkas,
@@ -25,6 +27,7 @@ impl Linear {
     pub fn new(seed: u64) -> Linear {
         Linear {
             simplex: Simplex::new(seed),
+            relaxation: Relaxation::default(),
             propagator: Propagator::default(),
             integers: Integers::new(seed),
             farkas: Farkas::default(),
@@ -39,6 +42,7 @@ impl Linear {
         stats.add("arith-explanations", self.propagator.explanations);
         stats.add("arith-propagation-ticks", self.propagator.ticks);
         self.simplex.report(stats);
+        self.relaxation.report(stats);
         self.integers.report(stats);
     }
 
@@ -51,6 +55,7 @@ impl Linear {
         if let Some(&time) = self.levels.get(level as usize) {
             self.levels.truncate(level as usize);
             self.simplex.undo(time);
+            self.relaxation.undo(time);
             self.propagator.undo(time);
         }
     }
@@ -120,12 +125,9 @@ impl Linear {
 
     /// Returns false, with the reason in `farkas`, if there is no solution.
     fn solve(&mut self) -> bool {
-        let Outcome::Infeasible(variable, side) = self.simplex.repair(u64::MAX) else {
-            return true;
-        };
-        self.conflicts += 1;
-        self.simplex.blame(variable, side, &mut self.farkas);
-        false
+        let is_unrefuted = self.relaxation.solve(&mut self.simplex, &mut self.farkas);
+        self.conflicts += u64::from(!is_unrefuted);
+        is_unrefuted
     }
 
     pub fn explain(&mut self, atoms: &Atoms, implied: Implied, search: &mut Search) -> ClauseId {
@@ -137,6 +139,10 @@ impl Linear {
     pub fn phase(&self, atoms: &Atoms, atom: Var) -> Option<bool> {
         let bound = atoms.bound(atom.positive())?;
         let variable = atoms.variable(bound);
+        if let Some(approximate) = self.relaxation.approximate() {
+            let holds = |it: Bound| approximate.meets((variable, it.side()), atoms.limit(it));
+            return if holds(bound)? { Some(true) } else { holds(!bound)?.then_some(false) };
+        }
         if !self.simplex.knows(variable) {
             return None;
         }
@@ -153,7 +159,7 @@ impl Linear {
         requests: &mut Requests,
     ) -> Result<(), String> {
         self.simplex.grow();
-        if !self.solve() {
+        if !self.relaxation.solve_exactly(&mut self.simplex, &mut self.farkas) {
             let mut lemma = Vec::new();
             let id = self.farkas.conclude((atoms, &self.simplex.bounds), proof, &mut lemma);
             let terms = lemma.iter().filter_map(|&lit| Some(atoms.term(atoms.bound(lit)?)));

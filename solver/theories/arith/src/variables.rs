@@ -25,6 +25,18 @@ impl Variable {
 /// A coefficient for each of some variables.
 pub type Sum = Vec<(Variable, Rational)>;
 
+/// The sum of these multiples of sums, in the order of the variables.
+pub fn combine<'a>(parts: impl Iterator<Item = (Rational, &'a [(Variable, Rational)])>) -> Sum {
+    let mut total = Sum::new();
+    for (factor, sum) in parts {
+        total.extend(sum.iter().map(|(unknown, value)| (*unknown, value * &factor)));
+    }
+    total.sort_by_key(|(unknown, _)| *unknown);
+    total.dedup_by(|next, kept| (next.0 == kept.0).then(|| kept.1 += &next.1).is_some());
+    total.retain(|(_, value)| !value.is_zero());
+    total
+}
+
 struct Entry {
     /// The range in `monomials`. An unknown is the sum of itself alone.
     first: u32,

@@ -11,7 +11,7 @@
 use crate::atoms::Side;
 use crate::simplex::Simplex;
 use crate::tableau::{Cell, Row, Slot, Tableau};
-use crate::variables::{Sum, Variable};
+use crate::variables::{Sum, Variable, combine};
 use probant_number::{Delta, Rational};
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
@@ -150,17 +150,6 @@ pub fn content(rates: &Rates) -> Rational {
     rates.iter().fold(Rational::ZERO, |common, (_, rate)| common.gcd(rate))
 }
 
-pub fn combine<'a>(parts: impl Iterator<Item = (Rational, &'a [(Variable, Rational)])>) -> Sum {
-    let mut total = Sum::new();
-    for (factor, sum) in parts {
-        total.extend(sum.iter().map(|(unknown, value)| (*unknown, value * &factor)));
-    }
-    total.sort_by_key(|(unknown, _)| *unknown);
-    total.dedup_by(|next, kept| (next.0 == kept.0).then(|| kept.1 += &next.1).is_some());
-    total.retain(|(_, value)| !value.is_zero());
-    total
-}
-
 impl<'a> Solver<'a> {
     fn new(simplex: &'a Simplex, unknowns: &'a [Variable]) -> Solver<'a> {
         let mut tableau = Tableau::default();
@@ -201,8 +190,7 @@ impl<'a> Solver<'a> {
         let is_real = |slot: Slot| self.coordinates[slot as usize].is_empty();
         let real = self.row.slots().position(is_real);
         if let Some(position) = real {
-            self.pivot(position);
-            self.tableau.erase(self.row.slot(position), &mut self.cells);
+            self.tableau.eliminate(&mut self.row, position, &mut self.cells);
             return Ok(());
         }
         let numerator = |position: usize| (self.row.slot(position), self.row.numerator(position));

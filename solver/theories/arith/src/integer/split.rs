@@ -1,9 +1,8 @@
 //! Case splits on integer combinations. They need no proof: the checker tightens both literals.
 
-use super::lattice::combine;
 use crate::atoms::Side;
 use crate::simplex::Simplex;
-use crate::variables::{Sum, Variable};
+use crate::variables::{Sum, Variable, combine};
 use probant_format::{Term, Terms};
 use probant_number::Rational;
 

@@ -5,12 +5,12 @@
 //! `z`, which can be rounded. Each `λ` is reduced modulo `g` first, so the lemma names only the
 //! equations that it needs and holds in every branch that keeps them.
 
-use super::lattice::{Component, Lattice, combine, content};
+use super::lattice::{Component, Lattice, content};
 use super::split::Split;
 use crate::atoms::{Atoms, Side};
 use crate::simplex::Simplex;
 use crate::tableau::Row;
-use crate::variables::{Sum, Variable};
+use crate::variables::{Sum, Variable, combine};
 use probant_base::{Lemma, Proof};
 use probant_format::Rule;
 use probant_number::Rational;

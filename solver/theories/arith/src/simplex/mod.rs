@@ -12,6 +12,7 @@ mod pricing;
 mod propagation;
 mod queue;
 mod repair;
+mod vertex;
 
 use crate::atoms::{Bound, Side};
 use crate::tableau::{Cell, Row, Slot, Tableau};
@@ -29,6 +30,8 @@ pub use repair::Outcome;
 
 /// A slack with this many unknowns has its value kept up to date instead of computed.
 const WIDE: usize = 32;
+/// The effort of adding a big fraction to a sum.
+const BIG_VALUE_TICKS: u64 = 100;
 
 #[derive(Clone, Default)]
 struct State {
@@ -56,12 +59,17 @@ pub struct Simplex {
     violated: BinaryHeap<(u64, Variable)>,
     /// Whether the last search ended with a solution.
     is_solved: bool,
+    /// While set, the invariants do not hold.
+    is_suspended: bool,
+    /// Whether the next search goes on from the step at which the last one stopped.
+    pub continues: bool,
+    steps: usize,
     /// The row of the variable that is being repaired.
     row: Row,
     cells: Vec<Cell>,
-    random: fastrand::Rng,
+    pub random: fastrand::Rng,
     runs: u32,
-    pivots: u64,
+    pub pivots: u64,
     shifts: u64,
 }
 
@@ -79,6 +87,9 @@ impl Simplex {
             suspects: Queue::default(),
             violated: BinaryHeap::new(),
             is_solved: true,
+            is_suspended: false,
+            continues: false,
+            steps: 0,
             row: Row::default(),
             cells: Vec::new(),
             random: fastrand::Rng::with_seed(seed),
@@ -189,6 +200,7 @@ impl Simplex {
         }
         self.bounds.push(&self.variables, (variable, side), limit.clone(), reason);
         match self.slot(variable) {
+            _ if self.is_suspended => {}
             None => self.suspects.insert(variable),
             Some(slot) if side.exceeds(self.stored(variable), limit) => {
                 let step = limit - self.stored(variable);
@@ -238,6 +250,10 @@ impl Simplex {
             self.suspects.insert(slack);
         }
 
+        if self.stored(unknown).real.to_parts().is_none() {
+            let sums = self.bounds.watchers(unknown, direction).len();
+            self.tableau.ticks += BIG_VALUE_TICKS * (1 + sums as u64);
+        }
         for (slack, coefficient) in &self.wide_uses[unknown.index()] {
             self.values[slack.index()].add_product(coefficient, step);
         }

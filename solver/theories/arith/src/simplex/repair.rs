@@ -39,10 +39,13 @@ impl Simplex {
     }
 
     fn search(&mut self, last_tick: u64) -> Outcome {
-        self.runs = self.runs.wrapping_add(1);
+        if !std::mem::take(&mut self.continues) {
+            (self.runs, self.steps) = (self.runs.wrapping_add(1), 0);
+        }
         let mut next_poll = self.tableau.ticks + TICKS_PER_POLL;
-        for step in 0.. {
-            let rule = Rule::at(step, self.variables.count());
+        loop {
+            let rule = Rule::at(self.steps, self.variables.count());
+            self.steps += 1;
             let Some((variable, side)) = self.leaving(rule) else { break };
             self.suspects.insert(variable);
             if self.tableau.ticks > next_poll.min(last_tick) {

@@ -15,6 +15,7 @@ mod whole;
 
 use crate::variables::Variable;
 use combine::{Workspace, magnitude};
+use dashu_base::BitTest;
 use probant_number::Rational;
 use smallvec::SmallVec;
 
@@ -153,7 +154,7 @@ impl Tableau {
             if !small.is_some_and(|it| self.workspace.substitute_small(row, cell, it, columns)) {
                 let solved = widened.get_or_insert_with(|| solved.widened());
                 self.workspace.substitute_big(row, cell, solved, columns);
-                self.ticks += 16 * work;
+                self.ticks += 16 * work * (1 + solved.denominator.bit_len() as u64 / 128);
             }
         }
         for slot in solved.slots() {
@@ -162,6 +163,14 @@ impl Tableau {
                 self.column(slot, cells);
             }
         }
+    }
+
+    /// Solves `row = 0` for the variable at `position`, and drops its column. `cells` is a buffer.
+    pub fn eliminate(&mut self, row: &mut Row, position: usize, cells: &mut Vec<Cell>) {
+        self.column(row.slot(position), cells);
+        row.solve_for(position);
+        self.substitute(row, cells);
+        self.erase(row.slot(position), cells);
     }
 
     /// Drops a column, as if its variable were zero. `cells` is a buffer.
