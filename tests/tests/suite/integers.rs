@@ -2,7 +2,7 @@
 
 use crate::reals::{declare, each, expect, statistic};
 use fastrand::Rng;
-use probant_tests::{certified, dialogue};
+use probant_tests::certified;
 
 fn integers(cases: &[(&str, &str)]) {
     expect(&declare("x y z w", "Int"), cases);
@@ -172,15 +172,10 @@ fn tables_of_numbers_and_clauses_over_bits_need_no_simplex() {
 }
 
 #[test]
-fn a_product_of_unknowns_is_a_function_whose_model_must_evaluate() {
+fn products_and_quotients_of_unknowns_are_functions() {
     integers(&[
         ("(and (<= x y) (<= y x) (< (* x z) (* y z)))", "unsat"),
         ("(and (<= x y) (<= y x) (< (div z x) (div z y)))", "unsat"),
         ("(and (<= 2 x 2) (<= 3 y 3) (= (* x y) 6))", "sat"),
     ]);
-    let run = dialogue(
-        "(declare-const x Int) (assert (< (* x x) 0)) (check-sat) (get-info :reason-unknown)",
-    );
-    assert_eq!(run.lines()[0], "unknown");
-    assert!(run.lines()[1].contains("nonlinear"), "{run:?}");
 }

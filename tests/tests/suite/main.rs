@@ -29,6 +29,7 @@ mod limits;
 mod linear_programs;
 mod matching;
 mod methods;
+mod nonlinear;
 #[cfg(unix)]
 mod objectives;
 mod parallel;

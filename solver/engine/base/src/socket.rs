@@ -12,6 +12,9 @@ pub trait Candidate {
     /// The value of a Boolean term, if it has a literal that is assigned.
     fn truth(&self, formula: Term) -> Option<bool>;
 
+    /// Whether the search knows a Boolean term, relevant or not.
+    fn has_literal(&self, formula: Term) -> bool;
+
     /// The member that stands for the class of a term that congruence knows.
     fn class(&self, term: Term) -> Option<Term>;
 

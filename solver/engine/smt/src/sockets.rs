@@ -9,7 +9,7 @@ use probant_bv::Blaster;
 use probant_datatypes::Datatypes;
 use probant_format::Term;
 use probant_functions::Functions;
-use probant_nonlinear::{Conversions, Nonlinear};
+use probant_nonlinear::{Conversions, Nonlinear, Spellings};
 use probant_number::Rational;
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
@@ -20,17 +20,24 @@ pub(crate) struct Sockets {
     datatypes: Datatypes,
     conversions: Conversions,
     pub nonlinear: Nonlinear,
+    spellings: Spellings,
 }
 
 impl Sockets {
     /// In the order of the final check: the cheapest first.
-    pub fn list(&mut self) -> [&mut dyn LemmaTheory; 4] {
-        [&mut self.datatypes, &mut self.blaster, &mut self.conversions, &mut self.nonlinear]
+    pub fn list(&mut self) -> [&mut dyn LemmaTheory; 5] {
+        [
+            &mut self.datatypes,
+            &mut self.blaster,
+            &mut self.conversions,
+            &mut self.nonlinear,
+            &mut self.spellings,
+        ]
     }
 
     /// The same list, to be read.
-    pub fn shown(&self) -> [&dyn LemmaTheory; 4] {
-        [&self.datatypes, &self.blaster, &self.conversions, &self.nonlinear]
+    pub fn shown(&self) -> [&dyn LemmaTheory; 5] {
+        [&self.datatypes, &self.blaster, &self.conversions, &self.nonlinear, &self.spellings]
     }
 }
 
@@ -59,6 +66,10 @@ impl<'a> Proposal<'a> {
 impl Candidate for Proposal<'_> {
     fn truth(&self, formula: Term) -> Option<bool> {
         self.clauses.value(formula)
+    }
+
+    fn has_literal(&self, formula: Term) -> bool {
+        self.clauses.get(formula).is_some()
     }
 
     fn class(&self, term: Term) -> Option<Term> {

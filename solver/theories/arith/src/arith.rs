@@ -108,6 +108,7 @@ impl Arith {
     /// Leaves all atoms to the simplex. The graph solver suits neither atoms that keep coming, nor
     /// literals that are delivered late.
     pub fn start_with_simplex(&mut self) {
+        self.valuation.spreads_products = true;
         self.procedure = Procedure::Simplex;
     }
 
@@ -155,6 +156,7 @@ impl Arith {
             variables.find(unknown).zip(Rational::of_term(terms, value))
         };
         let point = point.iter().filter_map(entry).collect();
+        self.valuation.is_at_point = true;
         self.procedure == Procedure::Simplex && products::move_to(&mut self.linear.simplex, &point)
     }
 

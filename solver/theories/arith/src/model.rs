@@ -29,6 +29,10 @@ pub struct Valuation {
     values: Vec<Rational>,
     /// The unknowns of products and their factors, which a move would put wrong.
     pinned: FxHashSet<Variable>,
+    /// Whether they move all the same, since equal values cost more than putting products right.
+    pub spreads_products: bool,
+    /// Set from a move to a point until the next model, which keeps its products in any case.
+    pub is_at_point: bool,
 }
 
 impl Valuation {
@@ -62,7 +66,9 @@ impl Valuation {
     }
 
     /// Gives shared terms that have the same value different ones, where one move can do that.
-    pub fn separate(&self, simplex: &mut Simplex, shared: &[Term]) {
+    pub fn separate(&mut self, simplex: &mut Simplex, shared: &[Term]) {
+        let is_kept = std::mem::take(&mut self.is_at_point) || !self.spreads_products;
+        let pins = is_kept && !self.pinned.is_empty();
         let mut taken: FxHashMap<Delta, u32> = FxHashMap::default();
         let values: Vec<Delta> = shared.iter().map(|&term| self.value(simplex, term)).collect();
         values.iter().for_each(|value| *taken.entry(value.clone()).or_default() += 1);
@@ -75,7 +81,7 @@ impl Valuation {
                 continue;
             }
             let sum = &self.shared[&term].sum;
-            if sum.iter().all(|(unknown, _)| self.pinned.contains(unknown)) {
+            if pins && sum.iter().all(|(unknown, _)| self.pinned.contains(unknown)) {
                 continue;
             }
             let content = sum.iter().fold(Rational::ZERO, |all, (_, value)| all.gcd(value));
@@ -87,7 +93,9 @@ impl Valuation {
                     continue;
                 }
                 let Some(freedom) = simplex.freedom(slot) else { continue };
-                if !self.pinned.is_empty() && simplex.moved().any(|it| self.pinned.contains(&it)) {
+                let moves_product =
+                    !self.pinned.is_empty() && simplex.moved().any(|it| self.pinned.contains(&it));
+                if pins && moves_product {
                     continue;
                 }
                 let rate = row.coefficient(position) * &content;
@@ -106,7 +114,9 @@ impl Valuation {
                     (strides.abs().floor() + Rational::ONE) * side.times(rate.signum()).unit()
                 });
                 let near = (1..=ATTEMPTS).flat_map(|count| [count, -count]).map(Rational::from);
-                let mut steps = far.into_iter().rev().chain(near).map(|it| (it * &stride).into());
+                // A factor beyond the last product would make the next one longer, without end.
+                let far = far.into_iter().rev().filter(|_| !moves_product);
+                let mut steps = far.chain(near).map(|it| (it * &stride).into());
                 let is_fresh = |step: &Delta| !taken.contains_key(&landing(step));
                 let Some(step) = steps.find(|step| freedom.allows(step) && is_fresh(step)) else {
                     continue;

@@ -134,7 +134,7 @@ impl Lemmas<'_> {
         if is_known && clause.iter().any(|&literal| self.candidate.truth(literal) == Some(true)) {
             return;
         }
-        let fresh = clause.iter().filter(|&&literal| self.candidate.truth(literal).is_none());
+        let fresh = clause.iter().filter(|&&literal| !self.candidate.has_literal(literal));
         self.record.own_atoms.extend(fresh.map(|literal| literal.positive()));
         hints.push(lemma.id);
         let id = if hints.len() > 1 { self.proof.rup_later(&clause, &hints) } else { lemma.id };

@@ -48,24 +48,23 @@ pub struct Ration {
     /// The count of work when the query first needed the technique.
     start: Option<u64>,
     wasted: u64,
-    /// The budget of the next attempt.
+    /// The least budget of the next attempt.
     next: u64,
     free: u64,
+    /// Failures may take one part of the work for so many parts spent on other things.
+    share: u64,
 }
 
 impl Ration {
-    /// Failures may take one part of the work for so many parts spent on other things.
-    const SHARE: u64 = 4;
-
     /// The first attempt gets `first` ticks, and a few such are free.
-    pub fn new(first: u64) -> Ration {
-        Ration { start: None, wasted: 0, next: first, free: 2 * first }
+    pub fn new(first: u64, share: u64) -> Ration {
+        Ration { start: None, wasted: 0, next: first, free: 2 * first, share }
     }
 
     /// Lets the next attempt run whatever has been wasted, with at least these ticks.
     pub fn insist(&mut self, ticks: u64) {
         self.next = self.next.max(ticks);
-        self.free = self.wasted + self.next;
+        self.free = self.free.max(self.wasted + self.next);
     }
 
     /// Runs `technique` if it is its turn. A costly failure makes the next budget larger.
@@ -76,10 +75,11 @@ impl Ration {
     ) -> Option<T> {
         let before = stop.spent();
         let other = (before - *self.start.get_or_insert(before)).saturating_sub(self.wasted);
-        if self.wasted + self.next > self.free + other / Ration::SHARE {
+        let credit = (self.free + other / self.share).saturating_sub(self.wasted);
+        if credit < self.next {
             return None;
         }
-        let outcome = technique(&mut Budget::new(stop, self.next));
+        let outcome = technique(&mut Budget::new(stop, credit.min(4 * self.next)));
         let cost = stop.spent() - before;
         self.wasted += if outcome.is_some() { cost / 4 } else { cost };
         if outcome.is_none() && cost > self.next / 4 {

@@ -24,6 +24,15 @@ impl Interval {
         Some(self.0[1].as_ref()? - self.0[0].as_ref()?)
     }
 
+    pub fn contains(&self, value: &Rational) -> bool {
+        let [least, most] = self.0.each_ref().map(Option::as_ref);
+        least.is_none_or(|least| least <= value) && most.is_none_or(|most| value <= most)
+    }
+
+    pub fn is_only(&self, value: &Rational) -> bool {
+        self.0.iter().all(|end| end.as_ref() == Some(value))
+    }
+
     /// 1 or −1 if no value has the other sign.
     pub fn weak_sign(&self) -> Option<i64> {
         let has =

@@ -14,11 +14,12 @@ mod order;
 mod pace;
 mod planes;
 mod products;
+mod round;
 mod scene;
 mod search;
 mod sums;
 mod theory;
 
 pub use binary::Binary;
-pub use conversions::Conversions;
+pub use conversions::{Conversions, Spellings};
 pub use theory::Nonlinear;

@@ -6,7 +6,8 @@
 use crate::effort::Ration;
 use probant_format::Term;
 
-/// The first budgets, in ticks, of the search for a point and of algebra.
+/// The first budgets, in ticks, of identities, of the search for a point, and of algebra.
+const FIRST_IDENTITIES: u64 = 30_000;
 const FIRST_SEARCH: u64 = 20_000;
 const FIRST_ALGEBRA: u64 = 80_000;
 /// The checks that a query gets, without quantifiers and with them.
@@ -20,9 +21,10 @@ pub const IRRATIONAL: &str = "nonlinear arithmetic: the only models may be irrat
 pub struct Pace {
     pub is_quantified: bool,
     pub rounds: u64,
+    pub identities: Ration,
     pub search: Ration,
     pub algebra: Ration,
-    /// How many points arithmetic was sent to since the last lemma.
+    /// How many points arithmetic was sent to since the last lemma or right candidate.
     pub points: u64,
     /// Set once the query is given up.
     pub failure: Option<&'static str>,
@@ -33,9 +35,24 @@ pub struct Pace {
 
 impl Pace {
     pub fn new(is_quantified: bool) -> Pace {
-        let (search, algebra) = (Ration::new(FIRST_SEARCH), Ration::new(FIRST_ALGEBRA));
+        let identities = Ration::new(FIRST_IDENTITIES, 16);
+        let share = if is_quantified { 8 } else { 4 };
+        let [search, algebra] =
+            [FIRST_SEARCH, FIRST_ALGEBRA].map(|first| Ration::new(first, share));
         let (rounds, points, failure, branch, left) = Default::default();
-        Pace { is_quantified, rounds, search, algebra, points, failure, branch, left }
+        Pace { is_quantified, rounds, identities, search, algebra, points, failure, branch, left }
+    }
+
+    /// Whether the atoms that lemmas brought in count as bounds of the formula. It may have come to
+    /// use one: instances often do, and otherwise it shows when a point is not kept.
+    pub fn counts_own_atoms(&self) -> bool {
+        self.points > 1 || self.is_quantified && self.rounds % 3 == 2
+    }
+
+    /// Counts a point. The first in a row is free, as it mostly ends this theory's part.
+    pub fn note_point(&mut self) {
+        self.left += u64::from(self.points == 0);
+        self.points += 1;
     }
 
     /// Counts a check that has found a wrong product, or says why it is not worth going on. The

@@ -16,9 +16,7 @@ use probant_number::{LinearForm, Rational};
 /// that many gets them as they come up.
 const FEW_VALUES: i64 = 5;
 const SOME_VALUES: i64 = 64;
-/// A tangent plane touches at a multiple of 2^−this, or else none is made.
-const MOST_PRECISION: usize = 48;
-/// Nor is one made at a longer number.
+/// No tangent plane touches at a longer number.
 const MOST_BITS: usize = 1 << 11;
 /// A real factor is fixed at its value only if that is so short.
 const SIMPLE_BITS: usize = 8;
@@ -145,7 +143,8 @@ impl<'a> Plane<'a> {
 
     /// A plane through the roundest point near the model that cuts it off, and the case that the
     /// simpler factor has its value. Round points keep the numbers short and halve wide ranges.
-    pub fn tangent(&self, lemmas: &mut Lemmas<'_>) -> bool {
+    /// A point has at most `precision` binary places.
+    pub fn tangent(&self, precision: usize, lemmas: &mut Lemmas<'_>) -> bool {
         let values = self.factors.each_ref().map(|factor| &factor.value);
         if values.iter().any(|value| value.floor().bits() > MOST_BITS) {
             return false;
@@ -157,7 +156,7 @@ impl<'a> Plane<'a> {
         let two = Rational::from(2);
         let mut steps = values
             .map(|value| (1..value.floor().bits()).fold(Rational::ONE, |step, _| step * &two));
-        for _ in 0..MOST_PRECISION + steps.iter().map(Rational::bits).max().unwrap_or_default() {
+        for _ in 0..precision + steps.iter().map(Rational::bits).max().unwrap_or_default() {
             let [a, b] = [0, 1].map(|side| {
                 let below = (values[side] / &steps[side]).floor() * &steps[side];
                 [&below + &steps[side], below]
@@ -230,7 +229,7 @@ impl<'a> Plane<'a> {
     }
 
     /// Where the factor on `side` is `at`, the product is that multiple of the other.
-    fn fix(&self, side: usize, at: &Rational, lemmas: &mut Lemmas<'_>) {
+    pub fn fix(&self, side: usize, at: &Rational, lemmas: &mut Lemmas<'_>) {
         let equation = self.factors[side].beyond(&Edge { at: at.clone(), sign: 1 });
         let (other, terms) = (&self.factors[1 - side].form, &mut lemmas.proof.terms);
         let multiplier = Factor::Term(other.to_term(terms, other.natural_sort(terms)));

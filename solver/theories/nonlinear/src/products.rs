@@ -5,10 +5,11 @@
 
 use crate::claim::{Lemmas, Relation, combination};
 use crate::sums::{Affine, SumId, Sums};
-use probant_base::Build;
+use probant_base::{Build, Stop};
 use probant_format::{Op, Sort, Term, Terms};
 use probant_number::{Expander, LinearForm, Monomial, Polynomial, Rational};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::Cell;
 use std::sync::Arc;
 
 pub struct Product {
@@ -20,10 +21,12 @@ pub struct Product {
     pub views: Vec<View>,
     /// Whether it is too large to multiply out.
     pub is_whole: bool,
+    /// Whether it has had a lemma for a factor that could have only one value.
+    pub was_fixed: Cell<bool>,
     /// Set if this is the monomial's own term.
     monomial: Option<Monomial>,
     /// One of the two inequalities of its tie, once that is made.
-    tie: Option<Term>,
+    tie: Cell<Option<Term>>,
 }
 
 /// A way to read a product as that of two sums.
@@ -48,25 +51,18 @@ pub struct Monomials {
 }
 
 impl Products {
-    /// Takes in those of the `relevant` products that are new, and requests the ties that are not
-    /// in force.
-    pub fn add(&mut self, relevant: &[Term], lemmas: &mut Lemmas<'_>) {
+    /// Takes in those of the `relevant` products that are new.
+    pub fn add(&mut self, terms: &Terms, relevant: &[Term], stop: &Stop) {
         let mut fresh: Vec<Term> = relevant.to_vec();
         fresh.retain(|&term| self.known.insert(term));
         fresh.sort_unstable();
         for &term in &fresh {
-            let product = self.product(&lemmas.proof.terms, term);
+            let product = self.product(terms, term);
             self.list.push(product);
         }
         if !fresh.is_empty() {
-            self.add_views(&lemmas.proof.terms);
-        }
-        let candidate = lemmas.candidate;
-        for product in self.list.iter_mut().filter(|it| it.monomial.is_none() && !it.is_whole) {
-            let is_tied = product.tie.is_some_and(|tie| candidate.truth(tie).is_some());
-            if !is_tied && candidate.is_relevant(product.term) {
-                product.tie = Some(self.monomials.tie(product.term, lemmas));
-            }
+            self.add_views(terms);
+            stop.spend(128 * fresh.len() as u64 + 8 * self.list.len() as u64);
         }
     }
 
@@ -88,7 +84,8 @@ impl Products {
         let inputs = inputs.map(|&(input, _)| sums.unknown(terms, input)).collect();
         let views = view(sums, terms, term, &factors).into_iter().collect();
         let unknown = sums.unknown(terms, term);
-        Product { term, unknown, factors, inputs, views, is_whole, monomial, tie: None }
+        let (was_fixed, tie) = Default::default();
+        Product { term, unknown, factors, inputs, views, is_whole, was_fixed, monomial, tie }
     }
 
     /// Reads each monomial also as an unknown or its root times the rest, where those have terms.
@@ -166,15 +163,20 @@ impl Monomials {
         term
     }
 
-    fn tie(&mut self, product: Term, lemmas: &mut Lemmas<'_>) -> Term {
-        let polynomial = self.expand(&lemmas.proof.terms, product);
+    /// Requests that `product` equal the sum of its monomials, unless that is in force already.
+    pub fn tie(&mut self, product: &Product, lemmas: &mut Lemmas<'_>) {
+        let is_tied = product.tie.get().is_some_and(|tie| lemmas.candidate.truth(tie).is_some());
+        if is_tied || product.is_whole || product.monomial.is_some() {
+            return;
+        }
+        let polynomial = self.expand(&lemmas.proof.terms, product.term);
         let mut gap = self.form(&mut lemmas.proof.terms, &polynomial);
-        gap.add_multiple(&Rational::MINUS_ONE, &alone(product));
+        gap.add_multiple(&Rational::MINUS_ONE, &alone(product.term));
         let halves = [(); 2].map(|()| {
             gap.scale(&Rational::MINUS_ONE);
             lemmas.imply(&[], (&gap, Relation::AtLeast), self.expander.whole(), Vec::new())
         });
-        halves[0]
+        product.tie.set(Some(halves[0]));
     }
 }
 

@@ -69,10 +69,14 @@ impl<'a> Scene<'a> {
             let value = sums[unknown].as_unknown().and_then(|term| candidate.number(term));
             values[unknown.index()] = value.map(Rational::from).unwrap_or_default();
         }
-        candidate.stop().spend(8 * (uses.len() + rows.len() + 4 * relevant.len()) as u64);
+        candidate
+            .stop()
+            .spend(8 * (uses.len() + rows.len() + 4 * relevant.len()) as u64 + sums.count() as u64);
         let (unknowns, views) = (Vec::new(), Vec::new());
         let mut scene = Scene { sums, unknowns, products: vec![], rows: vec![], views, values };
-        let wrong = relevant.iter().filter(|it| it.views.iter().any(|view| scene.is_wrong(view)));
+        // A product without a view has a factor that is constant in all but form.
+        let is_wrong = |it: &&&Product| it.views.first().is_none_or(|view| scene.is_wrong(view));
+        let wrong = relevant.iter().filter(is_wrong);
         let mut queue: Vec<SumId> = wrong.map(|product| product.unknown).collect();
         let mut next = 0;
         while let Some(&unknown) = queue.get(next) {
@@ -111,6 +115,18 @@ impl<'a> Scene<'a> {
 
     pub fn form_of(&self, affine: &Affine) -> LinearForm {
         combination(&[(&affine.scale, &self.sums[affine.sum].form)], affine.offset.clone())
+    }
+
+    /// The length of the longest number in the rows.
+    pub fn bits(&self) -> usize {
+        let limits = self.rows.iter().flat_map(|row| row.limits.iter().flatten());
+        let of = |limit: &Limit| {
+            self.sums[limit.sum]
+                .parts()
+                .map(|(_, it)| it.bits())
+                .fold(limit.value.bits(), usize::max)
+        };
+        limits.map(of).max().unwrap_or_default()
     }
 
     pub fn is_wrong(&self, view: &View) -> bool {

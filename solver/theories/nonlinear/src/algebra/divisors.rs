@@ -19,7 +19,8 @@ const MOST_CASES: i64 = 256;
 #[derive(Default)]
 pub struct Divisors {
     divisors: Vec<Polynomial>,
-    remainders: Vec<Term>,
+    /// Each `mod` term with its divisor.
+    remainders: Vec<(Polynomial, Term)>,
     /// Each quotient by a number: its dividend less the multiple, which is a remainder in all but name.
     implicit: Vec<(Polynomial, Polynomial)>,
 }
@@ -37,7 +38,7 @@ impl Divisors {
             let Some((top, weight)) = divisor.leading() else { continue };
             let normal = divisor.scaled(&weight.signum().into());
             if op == Op::Mod {
-                found.remainders.push(term);
+                found.remainders.push((normal.clone(), term));
             } else if top.degree() == 0 && dividend.degree() > 1 {
                 found.implicit.push((
                     normal.clone(),
@@ -63,7 +64,7 @@ impl Divisors {
                 && polynomial.parts().iter().all(|(_, coefficient)| coefficient.is_integer())
         };
         let equations: Vec<FactId> = system.equations().into_iter().filter(is_whole).collect();
-        // A multiple of an unknown that occurs nowhere else says what is divisible, too.
+        // A coefficient of an unknown can say what is divisible, too.
         for polynomial in
             equations.iter().map(|&id| &system.facts[id].polynomial).filter(|it| it.degree() > 1)
         {
@@ -82,7 +83,9 @@ impl Divisors {
                 self.add_cases(system, divisor, &mut open, terms)?;
             }
             let System { facts, signs, .. } = system;
-            Modulo { facts, signs, divisor: divisor.clone(), remainders: &self.remainders }
+            let own = self.remainders.iter().filter(|(own, _)| own == divisor);
+            let remainders: Vec<Term> = own.map(|&(_, remainder)| remainder).collect();
+            Modulo { facts, signs, divisor: divisor.clone(), remainders: &remainders }
                 .refute(open, budget)
         })
     }

@@ -28,14 +28,23 @@ use signs::Signs;
 const MOST_ROWS: usize = 160;
 const MOST_EXTRA_DEGREE: usize = 4;
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Depth {
+    /// Solves the equations that need no division, and adds up what is left.
+    Identities,
+    Full,
+}
+
 /// Requests a lemma if it finds one.
 pub fn refute(
     scene: &Scene<'_>,
     intervals: &Intervals,
     monomials: &mut Monomials,
+    depth: Depth,
     lemmas: &mut Lemmas<'_>,
     budget: &mut Budget<'_>,
 ) -> Option<()> {
+    budget.spend(8 * scene.unknowns.len(), 0)?;
     let mut given = Vec::new();
     for (form, relation) in claims(scene, intervals) {
         let polynomial = monomials.polynomial(&lemmas.proof.terms, &form);
@@ -48,8 +57,12 @@ pub fn refute(
         let id = system.facts.push(polynomial, relation, Origin::Given(Some(form)));
         system.activate(id);
     }
-    let modular = budget.share(2, |it| divisors.refute(&mut system, &mut lemmas.proof.terms, it));
-    let summands = modular.or_else(|| contradiction(&mut system, budget))?;
+    let summands = match depth {
+        Depth::Identities => by_identities(&mut system, budget),
+        Depth::Full => budget
+            .share(2, |budget| divisors.refute(&mut system, &mut lemmas.proof.terms, budget))
+            .or_else(|| contradiction(&mut system, budget)),
+    }?;
     let (facts, before) = (system.facts, lemmas.count());
     facts.refute(&summands, monomials, lemmas);
     (lemmas.count() > before).then_some(())
@@ -61,12 +74,27 @@ fn claims(scene: &Scene<'_>, intervals: &Intervals) -> Vec<(LinearForm, Relation
     let mut claims: Vec<_> = rows.flat_map(|row| row.claims(scene.sums)).collect();
     for &unknown in scene.unknowns.iter().take(MOST_ROWS) {
         let value = scene.value(unknown);
-        if intervals[unknown].0.iter().all(|end| end.as_ref() == Some(&value)) {
+        if intervals[unknown].is_only(&value) {
             let form = combination(&[(&Rational::ONE, &scene.sums[unknown].form)], -value);
             claims.push((form, Relation::Zero));
         }
     }
     claims
+}
+
+fn by_identities(system: &mut System<'_>, budget: &mut Budget<'_>) -> Option<Vec<Summand>> {
+    while system.absurd.is_none() && system.solve_equation(false, budget).is_some() {}
+    absurdity(system).or_else(|| {
+        let System { facts, signs, active, .. } = system;
+        multiples::add_up(facts, signs, active, budget)
+    })
+}
+
+fn absurdity(system: &System<'_>) -> Option<Vec<Summand>> {
+    let absurd = system.absurd?;
+    let value = system.facts[absurd].polynomial.coefficient(&Monomial::default());
+    let sign = Rational::from(if value.is_positive() { -1 } else { 1 });
+    Some(vec![vec![Piece::Number(sign), Piece::Fact(absurd)]])
 }
 
 /// Tries sums of products on ever fewer unknowns, and at last with higher degrees.
@@ -85,10 +113,8 @@ fn contradiction(system: &mut System<'_>, budget: &mut Budget<'_>) -> Option<Vec
             budget.spend(16, 0)?;
             steps += 1;
         }
-        if let Some(absurd) = system.absurd {
-            let value = system.facts[absurd].polynomial.coefficient(&Monomial::default());
-            let sign = Rational::from(if value.is_positive() { -1 } else { 1 });
-            return Some(vec![vec![Piece::Number(sign), Piece::Fact(absurd)]]);
+        if system.absurd.is_some() {
+            return absurdity(system);
         }
         if steps > 0 || tried.is_empty() {
             let active = system.active.clone();

@@ -46,9 +46,7 @@ pub fn refute(
     reach: Reach,
     budget: &mut Budget<'_>,
 ) -> Option<Vec<Summand>> {
-    let (rows, monomials, columns, seen) = Default::default();
-    let mut rows = Rows { facts, signs, reach, rows, monomials, columns, seen };
-    active.iter().for_each(|&id| rows.add(vec![Piece::Fact(id)], budget));
+    let mut rows = Rows::new(facts, signs, active, reach, budget);
     if reach.extra_degree > 0 {
         rows.aim_higher()?;
     }
@@ -57,7 +55,31 @@ pub fn refute(
     rows.solve(budget)
 }
 
-impl Rows<'_, '_> {
+/// The same with no products: the facts alone, and the sure signs of their monomials.
+pub fn add_up(
+    facts: &mut Facts,
+    signs: &mut Signs<'_>,
+    active: &[FactId],
+    budget: &mut Budget<'_>,
+) -> Option<Vec<Summand>> {
+    let reach = Reach { may_guess: false, extra_degree: 0 };
+    Rows::new(facts, signs, active, reach, budget).solve(budget)
+}
+
+impl<'a, 'b> Rows<'a, 'b> {
+    fn new(
+        facts: &'a mut Facts,
+        signs: &'a mut Signs<'b>,
+        active: &[FactId],
+        reach: Reach,
+        budget: &mut Budget<'_>,
+    ) -> Self {
+        let (rows, monomials, columns, seen) = Default::default();
+        let mut rows = Rows { facts, signs, reach, rows, monomials, columns, seen };
+        active.iter().for_each(|&id| rows.add(vec![Piece::Fact(id)], budget));
+        rows
+    }
+
     fn add(&mut self, summand: Summand, budget: &mut Budget<'_>) {
         if let Some((polynomial, relation)) = self.facts.multiply(&summand, budget) {
             polynomial.parts().iter().for_each(|(monomial, _)| self.note(monomial));

@@ -10,7 +10,7 @@ use crate::products::Monomials;
 use crate::scene::Scene;
 use probant_format::Term;
 use probant_number::{Monomial, Polynomial, Rational};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 struct Known {
     value: Rational,
@@ -30,7 +30,7 @@ impl<'a> Signs<'a> {
             .rows
             .iter()
             .filter(|row| row.limits.iter().flatten().any(|it| it.is_strict && it.value.is_zero()));
-        let strict: Vec<_> = strict.map(|row| row.sum).collect();
+        let strict: FxHashSet<_> = strict.map(|row| row.sum).collect();
         let known = scene.unknowns.iter().filter_map(|&id| {
             let value = scene.value(id);
             let sure =

@@ -14,6 +14,24 @@ use probant_number::Rational;
 const GUESSES: usize = 4;
 const MOST_HEIGHT: u64 = 1 << 10;
 
+/// What a variable gets that is not forced.
+struct Taste {
+    /// The greatest numerator and denominator.
+    height: i64,
+    /// In how many cases of four its value in the candidate is tried first.
+    loyalty: u8,
+}
+
+/// Keeps the candidate's value wherever that fits. It has seldom the accidental equalities that
+/// small numbers have, each of which would cost congruence a split.
+pub fn repair(
+    system: &System,
+    random: &mut fastrand::Rng,
+    budget: &mut Budget<'_>,
+) -> Option<Vec<Rational>> {
+    descend(system, Taste { height: 1, loyalty: 4 }, random, budget)
+}
+
 pub fn construct(
     system: &System,
     random: &mut fastrand::Rng,
@@ -22,7 +40,8 @@ pub fn construct(
     for attempt in 0u64.. {
         budget.spend(8 + system.variables.len() + system.constraints.len() / 2, 0)?;
         let height = 1 + random.u64(..=attempt.isqrt().isqrt().pow(2).min(MOST_HEIGHT));
-        let found = descend(system, height as i64, random, budget);
+        let loyalty = if random.u8(..4) == 0 { 3 } else { 0 };
+        let found = descend(system, Taste { height: height as i64, loyalty }, random, budget);
         if found.is_some() {
             return found;
         }
@@ -32,7 +51,7 @@ pub fn construct(
 
 fn descend(
     system: &System,
-    height: i64,
+    Taste { height, loyalty }: Taste,
     random: &mut fastrand::Rng,
     budget: &mut Budget<'_>,
 ) -> Option<Vec<Rational>> {
@@ -47,7 +66,6 @@ fn descend(
         |at: usize, open: &[usize]| open[at] == 1 && constraints[at].relation == Relation::Zero;
     let forced = (0..open.len()).filter(|&at| is_forced(at, &open));
     order.extend(forced.map(|at| constraints[at].variables[0]));
-    let keeps_start = random.u8(..4) == 0;
     while let Some(variable) = order.pop() {
         if std::mem::replace(&mut is_set[variable], true) {
             continue;
@@ -57,9 +75,7 @@ fn descend(
         let lines = last.map(|it| Some((it.along(variable, &values, budget)?, it.relation)));
         let lines: Vec<(Univariate, Relation)> = lines.collect::<Option<_>>()?;
         let fits = |value: &Rational| {
-            let [least, most] = &own.range.0;
-            least.as_ref().is_none_or(|least| least <= value)
-                && most.as_ref().is_none_or(|most| value <= most)
+            own.range.contains(value)
                 && lines.iter().all(|(line, relation)| relation.holds(&line.at(value)))
         };
         let equation = lines.iter().find(|(line, it)| *it == Relation::Zero && !line.0.is_empty());
@@ -67,7 +83,7 @@ fn descend(
         if let Some((line, _)) = equation {
             choices = system.moves(variable, line, Relation::Zero);
         } else {
-            choices.extend((keeps_start && random.u8(..4) > 0).then(|| own.start.clone()));
+            choices.extend((random.u8(..4) < loyalty).then(|| own.start.clone()));
             choices.extend((0..GUESSES).map(|_| {
                 let bottom = if own.is_integer { 1 } else { random.i64(1..=height) };
                 Rational::new(random.i64(-height..=height), bottom)

@@ -35,8 +35,9 @@ pub fn find(
     budget: &mut Budget<'_>,
 ) -> Option<Point> {
     let system = System::new(scene, intervals, monomials, terms, budget)?;
-    let found = budget.share(2, |budget| walk::walk(&system, random, budget));
-    let values = found.or_else(|| construct::construct(&system, random, budget))?;
+    let values = construct::repair(&system, random, budget)
+        .or_else(|| budget.share(2, |budget| walk::walk(&system, random, budget)))
+        .or_else(|| construct::construct(&system, random, budget))?;
     complete(scene, system.variables.iter().map(|variable| variable.term).zip(values).collect())
 }
 

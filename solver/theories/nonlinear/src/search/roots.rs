@@ -4,9 +4,8 @@
 use crate::intervals::whole_root;
 use probant_number::Rational;
 
-/// The roots of a polynomial of high degree are found to so many bits.
-const BISECTIONS: usize = 70;
-const MOST_CONVERGENTS: usize = 12;
+const MOST_BISECTIONS: usize = 160;
+const MOST_CONVERGENTS: usize = 20;
 
 /// The coefficients, from the constant up, with no zero at the end.
 pub struct Univariate(pub Vec<Rational>);
@@ -57,8 +56,11 @@ fn float_roots(coefficients: &[f64]) -> Vec<f64> {
         if at(low) == 0.0 || is_rising == (at(high) < 0.0) {
             return (at(low) == 0.0).then_some(low);
         }
-        for _ in 0..BISECTIONS {
+        for _ in 0..MOST_BISECTIONS {
             let middle = low.midpoint(high);
+            if middle == low || middle == high {
+                break;
+            }
             if (at(middle) < 0.0) == is_rising { low = middle } else { high = middle }
         }
         Some(low)
@@ -85,7 +87,7 @@ pub fn around(root: &Rational, is_integer: bool, values: &mut Vec<Rational>) {
         values.push(root.clone());
     }
     if !is_integer {
-        for grid in [4, 256].map(Rational::from) {
+        for grid in [1 << 2, 1 << 8, 1 << 44].map(Rational::from) {
             let scaled = root * &grid;
             let near = [scaled.ceil() - Rational::ONE, scaled.floor() + Rational::ONE];
             values.extend(near.map(|near| near / &grid));

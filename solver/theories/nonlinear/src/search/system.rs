@@ -13,6 +13,8 @@ use smallvec::SmallVec;
 
 /// No value is tried that is this much longer than the longest number of the constraints.
 const MOST_EXTRA_BITS: usize = 96;
+const MOST_EXACT_DEGREE: usize = 4;
+const ROUNDING_ERROR: f64 = 1e-13;
 
 pub struct Variable {
     pub term: Term,
@@ -33,6 +35,10 @@ pub struct Constraint {
 
 impl Constraint {
     pub fn holds(&self, values: &[Rational], budget: &mut Budget<'_>) -> Option<bool> {
+        if let Some(sign) = self.clear_sign(values) {
+            budget.spend(2 * self.parts.len(), 0)?;
+            return Some(self.relation.holds(&sign.into()));
+        }
         let mut total = Rational::ZERO;
         for (coefficient, factors) in &self.parts {
             total +=
@@ -40,6 +46,18 @@ impl Constraint {
         }
         budget.spend(self.parts.len() + self.variables.len(), total.bits())?;
         Some(self.relation.holds(&total))
+    }
+
+    /// The sign of a polynomial of high degree, if floating point leaves no doubt about it.
+    fn clear_sign(&self, values: &[Rational]) -> Option<i64> {
+        self.parts.last().filter(|(_, factors)| factors.len() > MOST_EXACT_DEGREE)?;
+        let (mut total, mut size) = (0.0, 0.0);
+        for (coefficient, factors) in &self.parts {
+            let factors = factors.iter().map(|&it| values[it as usize].to_f64());
+            let part = coefficient.to_f64() * factors.product::<f64>();
+            (total, size) = (total + part, size + part.abs());
+        }
+        (total.abs() > size * ROUNDING_ERROR).then_some(total.signum() as i64)
     }
 
     /// The polynomial in `variable` alone, with the others at their values.
@@ -59,7 +77,8 @@ impl Constraint {
         }
         while coefficients.pop_if(|top| top.is_zero()).is_some() {}
         let bits = coefficients.iter().map(Rational::bits).max().unwrap_or_default();
-        budget.spend(2 * self.parts.len() + 2 * coefficients.len().pow(3), bits)?;
+        budget.spend(2 * self.parts.len() + 8 * coefficients.len(), bits)?;
+        budget.spend(4 * coefficients.len().pow(2), 0)?;
         Some(Univariate(coefficients))
     }
 }
@@ -129,6 +148,7 @@ impl System {
                 values.push(root);
             }
         }
+        values.retain(|value| self.variables[variable].range.contains(value));
         values.retain(|value| value.bits() <= self.most_bits && relation.holds(&line.at(value)));
         values
     }
