@@ -130,6 +130,14 @@ impl Arith {
         self.valuation.add(&proof.terms, &mut self.linear.simplex.variables, term, requests);
         if proof.terms.op(term) == Op::Mul && is_application(&proof.terms, term) {
             self.origins.has_products = true;
+            for &factor in proof.terms.args(term) {
+                self.valuation.add(
+                    &proof.terms,
+                    &mut self.linear.simplex.variables,
+                    factor,
+                    requests,
+                );
+            }
             self.valuation.pin(proof.terms.args(term).iter().copied().chain([term]));
             if self.procedure == Procedure::Graph {
                 self.move_to_simplex();

@@ -8,7 +8,7 @@ use crate::pace::{EXHAUSTED, IRRATIONAL, Pace};
 use crate::planes::Plane;
 use crate::products::{Monomials, Product};
 use crate::scene::Scene;
-use crate::search::{self, Point};
+use crate::search;
 use crate::sums::SumId;
 use probant_format::Term;
 
@@ -110,18 +110,22 @@ impl Round<'_, '_> {
         if self.pace.rounds == 1 && !self.pace.is_quantified {
             self.pace.search.insist(SEARCH_PER_PRODUCT * self.scene.products.len() as u64);
         }
-        let point: Option<Point> = search::patch(&self.scene).or_else(|| {
+        let (scene, scatters) = (&self.scene, self.pace.is_quantified);
+        let mut search = || {
             self.pace.search.attempt(stop, |budget| {
                 search::find(
-                    &self.scene,
+                    scene,
                     &self.intervals,
                     self.monomials,
                     terms,
+                    scatters,
                     self.random,
                     budget,
                 )
             })
-        });
+        };
+        let patch = || search::patch(scene);
+        let point = if scatters { search().or_else(patch) } else { patch().or_else(search) };
         let Some(point) = point else { return false };
         let constants =
             point.into_iter().map(|(it, value)| (it, value.to_term(terms, terms.sort(it))));

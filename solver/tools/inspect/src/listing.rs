@@ -108,6 +108,7 @@ impl Listing<'_> {
                 let texts: Vec<String> = values.map(|k| print::number(&k, Sort::INT)).collect();
                 self.put(&format!(" :multipliers ({})", texts.join(" ")));
             }
+            Rule::Polynomial { clause, .. } => self.list("or", &named[..clause.len()]),
             Rule::Congruence { clause, .. } => {
                 let (clause, paired) = named.split_at(clause.len());
                 self.list("or", clause);

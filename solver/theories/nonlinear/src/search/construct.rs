@@ -13,6 +13,7 @@ use probant_number::Rational;
 /// So many small numbers are tried for one variable.
 const GUESSES: usize = 4;
 const MOST_HEIGHT: u64 = 1 << 10;
+const SCATTERED_HEIGHT: i64 = 100;
 
 /// What a variable gets that is not forced.
 struct Taste {
@@ -22,8 +23,17 @@ struct Taste {
     loyalty: u8,
 }
 
-/// Keeps the candidate's value wherever that fits. It has seldom the accidental equalities that
-/// small numbers have, each of which would cost congruence a split.
+/// Scatters the values. They then have few equalities by accident, each of which would cost
+/// congruence a split.
+pub fn scatter(
+    system: &System,
+    random: &mut fastrand::Rng,
+    budget: &mut Budget<'_>,
+) -> Option<Vec<Rational>> {
+    descend(system, Taste { height: SCATTERED_HEIGHT, loyalty: 0 }, random, budget)
+}
+
+/// Keeps the candidate's value wherever that fits.
 pub fn repair(
     system: &System,
     random: &mut fastrand::Rng,

@@ -26,16 +26,20 @@ pub fn patch(scene: &Scene<'_>) -> Option<Point> {
     complete(scene, Vec::new())
 }
 
+/// If `scatters`, values that differ are tried first.
 pub fn find(
     scene: &Scene<'_>,
     intervals: &Intervals,
     monomials: &mut Monomials,
     terms: &Terms,
+    scatters: bool,
     random: &mut fastrand::Rng,
     budget: &mut Budget<'_>,
 ) -> Option<Point> {
     let system = System::new(scene, intervals, monomials, terms, budget)?;
-    let values = construct::repair(&system, random, budget)
+    let scattered = scatters.then(|| construct::scatter(&system, random, budget)).flatten();
+    let values = scattered
+        .or_else(|| construct::repair(&system, random, budget))
         .or_else(|| budget.share(2, |budget| walk::walk(&system, random, budget)))
         .or_else(|| construct::construct(&system, random, budget))?;
     complete(scene, system.variables.iter().map(|variable| variable.term).zip(values).collect())
