@@ -69,6 +69,10 @@ impl Round<'_, '_> {
         if self.look_for_point() || self.algebra() {
             return Ok(());
         }
+        // The search may only be at the end of its turn.
+        if self.lemmas.candidate.stop().is_due() {
+            return Err(EXHAUSTED);
+        }
         let is_real = self.scene.unknowns.iter().any(|&it| !self.scene.sums[it].is_integer);
         Err(self.pace.failure.insert(if is_real { IRRATIONAL } else { EXHAUSTED }))
     }
