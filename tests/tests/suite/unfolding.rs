@@ -58,6 +58,16 @@ fn an_endless_branch_hides_no_model() {
 }
 
 #[test]
+fn a_query_that_needs_induction_harms_no_later_one() {
+    let sandbox = Sandbox::default();
+    let queries = "(set-option :rlimit 300000) (check-sat-assuming ((< (sum n) 0)))
+        (set-option :rlimit 0) (check-sat-assuming ((< (sum n) 0) (< n 40)))";
+    sandbox.write("problem.smt2", &format!("{FUNCTIONS} {queries}"));
+    let run = sandbox.probant(&["problem.smt2"]);
+    assert_eq!((run.code, run.lines()), (Some(0), vec!["unknown", "unsat"]), "{run:?}");
+}
+
+#[test]
 fn equal_calls_are_unfolded_once() {
     let script = format!("{FUNCTIONS} (assert (distinct (fib 60) 1548008755920)) (check-sat)");
     assert_eq!(statistic(&script, "unsat", "unfoldings"), 61);

@@ -134,11 +134,10 @@ impl Guide {
         loop {
             let outcome = self.run(parts, &all, strategy, stop)?;
             let is_too_tight = match &outcome {
-                Outcome::Unsat { failed, id } => {
+                Outcome::Unsat { failed, .. } => {
                     if !failed.iter().any(|lit| all[assumed.len()..].contains(lit)) {
                         return Ok(outcome);
                     }
-                    parts.proof.delete(*id);
                     true
                 }
                 _ if self.follower.recursion.is_cut_off() => !self.block(parts, &mut all),
