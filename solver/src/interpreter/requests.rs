@@ -30,11 +30,25 @@ impl Interpreter {
     }
 
     /// Only Z3 lists what divisions by zero return, under names that no script has declared.
+    /// What selectors return on the wrong constructor is told in comments, so that it reads back.
     pub fn model(&mut self) -> Result<Vec<u8>, String> {
         let definitions = self.session.definitions(|_| true, self.settings.is_z3())?;
         let universes = self.session.universes()?;
+        let has_comments = !self.settings.is_z3() && !self.settings.style.tables;
+        let selections = has_comments.then(|| self.session.free_selections());
         let mut writer = self.writer();
         writer.model(&universes, &definitions);
+        for (selection, result) in selections.into_iter().flatten() {
+            let mut note = self.writer();
+            note.value(selection);
+            note.out.extend(b" = ");
+            note.value(result);
+            // A quoted name may hold the end of a line.
+            let lines = note.out.split(|byte| b"\r\n".contains(byte));
+            let comment = lines.flat_map(|line| [b"  ; ", line, b"\n"].concat());
+            let end = writer.out.len() - 1;
+            writer.out.splice(end..end, comment);
+        }
         Ok(writer.out)
     }
 

@@ -11,6 +11,7 @@ mod labels;
 mod minimal;
 mod model;
 mod recorder;
+mod selectors;
 mod trial;
 
 pub use model::{Definition, Valuation};

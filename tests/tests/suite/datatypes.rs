@@ -74,6 +74,30 @@ fn a_selector_on_the_wrong_constructor_is_a_free_function() {
 }
 
 #[test]
+fn a_model_tells_what_such_a_selector_gives() {
+    let script = "(declare-datatype O ((none) (some (held Int)))) (declare-const x O)
+        (assert (and (= (held none) 7) (= (held x) 8))) (check-sat) (get-model)";
+    let model = ["sat", "(", "  (define-fun x () O (some 8))", "  ; (held none) = 7", ")"];
+    assert_eq!(certified(script, &[]), model);
+}
+
+#[test]
+fn patterns_meet_the_terms_that_constructors_imply() {
+    let axiom = |variables: &str, pattern: &str| {
+        format!("(assert (forall ({variables}) (! (> (f {pattern}) 0) :pattern ({pattern}))))")
+    };
+    let list = format!("(assert (> (f nil) 0)) {}", axiom("(h Int) (t L)", "(link h t)"));
+    let record = axiom("(a Int) (b Bool)", "(pair a b)");
+    for (sort, axioms) in [("L", list), ("(Pair Int Bool)", record)] {
+        let preamble = format!("(declare-fun f (S) Int) {axioms}");
+        assert_answers(sort, &preamble, &[("(< (f x) 0)", "unsat")]);
+    }
+    let positive = "(assert (forall ((l L)) (! (=> (g l) (> (item l) 0)) :pattern ((item l)))))";
+    let preamble = format!("(declare-fun g (L) Bool) {positive}");
+    assert_answers("L", &preamble, &[("(g (link 0 x))", "unsat")]);
+}
+
+#[test]
 fn no_value_holds_itself() {
     let through_selectors = "(and (= (more (more x)) x) ((_ is link) x) ((_ is link) (more x)))";
     let cycle = "(and (= x (link i y)) (= y (link j z)) (= z (link i x)))";
