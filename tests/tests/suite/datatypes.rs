@@ -232,6 +232,16 @@ fn a_long_value_needs_no_deep_recursion() {
 }
 
 #[test]
+fn a_deep_type_needs_no_deep_recursion() {
+    let wrap = |n: usize| format!("(declare-datatype D{0} ((wrap{0} (inner{0} D{n}))))", n + 1);
+    let script = format!(
+        "(declare-datatype D0 ((core))) {} (declare-const x D50000) (check-sat) (get-model)",
+        joined(50_000, wrap)
+    );
+    assert_eq!(certified(&script, &[]).concat().matches("(wrap").count(), 50_000);
+}
+
+#[test]
 fn sets_obey_their_laws() {
     for index in ["Int", "U", "Colour", "(_ BitVec 8)", "L", "(Array Int Bool)"] {
         assert_answers(

@@ -3,7 +3,7 @@
 use crate::Build;
 use dashu_ratio::RBig;
 use probant_format::{Op, Sort, SortKind, Term, Terms};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The sorts of all that a value of `outer` can hold, at any depth: fields, indices and elements.
 pub fn sorts_within(terms: &Terms, outer: Sort) -> FxHashSet<Sort> {
@@ -23,21 +23,32 @@ pub fn has_declared_part(terms: &Terms, sort: Sort) -> bool {
 }
 
 /// What a function without a table returns.
-pub fn first_value(terms: &mut Terms, sort: Sort) -> Term {
-    match *terms.kind(sort) {
-        SortKind::Bool => Term::FALSE,
-        SortKind::Int | SortKind::Real => terms.number(sort, RBig::ZERO).expect("0 is a number"),
-        SortKind::BitVec(width) => terms.bit_vector(width, 0u8.into()).expect("0 fits any width"),
-        SortKind::Declared { .. } => terms.app(Op::Element(sort, 0), &[]),
-        SortKind::Datatype { .. } => {
-            let constructor = terms.first_constructor(sort).expect("a datatype has values");
-            let sorts = terms.fields(sort, constructor).expect("it is a constructor").to_vec();
-            let fields: Vec<Term> = sorts.into_iter().map(|it| first_value(terms, it)).collect();
-            terms.app(Op::Construct(sort, constructor), &fields)
+pub fn first_value(terms: &mut Terms, outer: Sort) -> Term {
+    let (mut pending, mut values) = (vec![outer], FxHashMap::default());
+    while let Some(sort) = pending.pop() {
+        if values.contains_key(&sort) {
+            continue;
         }
-        SortKind::Array { element, .. } => {
-            let default = first_value(terms, element);
-            terms.app(Op::ConstArray(sort), &[default])
-        }
+        let first = terms.first_constructor(sort).unwrap_or_default();
+        let element = terms.array_parts(sort).map(|(_, element)| element);
+        let parts = terms.fields(sort, first).unwrap_or(element.as_slice());
+        let args: Option<Vec<Term>> = parts.iter().map(|part| values.get(part).copied()).collect();
+        let Some(args) = args else {
+            pending.push(sort);
+            pending.extend(parts);
+            continue;
+        };
+        let value = match *terms.kind(sort) {
+            SortKind::Bool => Term::FALSE,
+            SortKind::Int | SortKind::Real => {
+                terms.number(sort, RBig::ZERO).expect("0 is a number")
+            }
+            SortKind::BitVec(width) => terms.bit_vector(width, 0u8.into()).expect("0 fits"),
+            SortKind::Declared { .. } => terms.app(Op::Element(sort, 0), &[]),
+            SortKind::Datatype { .. } => terms.app(Op::Construct(sort, first), &args),
+            SortKind::Array { .. } => terms.app(Op::ConstArray(sort), &args),
+        };
+        values.insert(sort, value);
     }
+    values[&outer]
 }
