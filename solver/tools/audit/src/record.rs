@@ -5,12 +5,11 @@
 
 use crate::paths::about;
 use crate::process;
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
-use signal_hook::iterator::Signals;
+#[cfg(unix)]
+use signal_hook::{consts::SIGHUP, consts::SIGINT, consts::SIGTERM, iterator::Signals};
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
-use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{SystemTime, UNIX_EPOCH};
@@ -44,17 +43,22 @@ pub fn record(args: &RecordArgs) -> io::Result<u8> {
             .map_err(about(&script_path))?;
     }
 
+    #[cfg(unix)]
     let mut signals = Signals::new([SIGINT, SIGTERM, SIGHUP])?;
     let mut command = Command::new(&args.command[0]);
     command.args(&args.command[1..]).stdout(Stdio::piped());
     command.stdin(if named.is_some() { Stdio::inherit() } else { Stdio::piped() });
+    #[cfg(unix)]
     process::tie_to_parent(&mut command);
     let spawned = command.spawn().map_err(|error| process::cannot_start(&command, &error));
     let status = spawned.and_then(|mut solver| {
-        let pid = solver.id();
-        std::thread::spawn(move || {
-            signals.forever().for_each(|signal| process::signal(pid, signal))
-        });
+        #[cfg(unix)]
+        {
+            let pid = solver.id();
+            std::thread::spawn(move || {
+                signals.forever().for_each(|signal| process::signal(pid, signal))
+            });
+        }
         if let Some(input) = solver.stdin.take() {
             std::thread::spawn(move || relay(io::stdin(), script, input));
         }
@@ -66,7 +70,8 @@ pub fn record(args: &RecordArgs) -> io::Result<u8> {
         let _ = fs::remove_file(&script_path).and(fs::remove_file(&answers_path));
     }
     let status = status?;
-    if let Some(signal) = status.signal() {
+    #[cfg(unix)]
+    if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
         signal_hook::low_level::emulate_default_handler(signal)?;
     }
     Ok(status.code().map_or(u8::MAX, |code| code as u8))
