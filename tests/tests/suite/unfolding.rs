@@ -62,7 +62,7 @@ fn a_query_that_needs_induction_harms_no_later_one() {
     let sandbox = Sandbox::default();
     let queries = "(set-option :rlimit 300000) (check-sat-assuming ((< (sum n) 0)))
         (set-option :rlimit 0) (check-sat-assuming ((< (sum n) 0) (< n 40)))";
-    sandbox.write("problem.smt2", &format!("{FUNCTIONS} {queries}"));
+    sandbox.write("problem.smt2", format!("{FUNCTIONS} {queries}"));
     let run = sandbox.probant(&["problem.smt2"]);
     assert_eq!((run.code, run.lines()), (Some(0), vec!["unknown", "unsat"]), "{run:?}");
 }

@@ -6,6 +6,7 @@ use crate::combine::Valuation;
 use probant_base::{Build, Lemma, Proof};
 use probant_format::{Op, Sort, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::btree_map::Entry;
 
 type Component = (Sort, u32);
 
@@ -106,8 +107,8 @@ impl Arrays {
         };
         // A new term has no value yet, and labels itself.
         let label = if valuation.has(index) { self.value(terms, valuation, index) } else { index };
-        if !group.indices.contains_key(&label) {
-            group.indices.insert(label, index);
+        if let Entry::Vacant(unused) = group.indices.entry(label) {
+            unused.insert(index);
             if !terms.is_constant(index) {
                 self.preferred.extend(group.written.values().map(|&it| !terms.equal(it, index)));
             }
