@@ -31,7 +31,7 @@ impl Delegate {
             }
             Delegate::Jobs(jobs) => {
                 let problem = Problem::of_query(&proof.terms, query);
-                team::lead(jobs, team::PACE, problem, proof, |partner, proof| {
+                team::lead(jobs, team::SCRIPT, problem, proof, |partner, proof| {
                     solver.engine().set_partner(partner);
                     solver.check(proof, query, stop)
                 })
@@ -45,7 +45,7 @@ impl Delegate {
                 Delegate::Join(join) => join.verdict(proof, stop),
                 Delegate::Jobs(jobs) => {
                     let problem = Problem::of_clauses(Arc::clone(cnf), options);
-                    team::lead(jobs, team::PACE, problem, proof, |partner, proof| {
+                    team::lead(jobs, team::DIMACS, problem, proof, |partner, proof| {
                         problem::search_clauses(search, partner, proof, stop)
                     })
                 }

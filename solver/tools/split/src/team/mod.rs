@@ -28,7 +28,9 @@ pub(crate) struct Pace {
     patience: u64,
 }
 
-pub(crate) const PACE: Pace = Pace { time_alone: Duration::from_millis(200), patience: 20_000 };
+pub(crate) const DIMACS: Pace = Pace { time_alone: Duration::from_millis(200), patience: 20_000 };
+/// Scripts gain more from shared clauses, and some get much harder under a cube.
+pub(crate) const SCRIPT: Pace = Pace { patience: 200_000, ..DIMACS };
 
 /// What a main thread commonly has.
 const STACK_BYTES: usize = 8 << 20;
