@@ -8,10 +8,12 @@ fn random_rows(random: &mut fastrand::Rng, size: u32) -> Vec<Vec<Entry>> {
     let mut columns: Vec<u32> = (0..size).collect();
     random.shuffle(&mut columns);
     let row = |&own: &u32| {
-        let others = random.usize(..4);
         let mut row = vec![(own, 8.0)];
-        for column in random.choose_multiple((0..size).filter(|&it| it != own), others) {
-            row.push((column, random.f64() * 4.0 - 2.0));
+        for _ in 0..random.usize(..4) {
+            let column = random.u32(..size);
+            if row.iter().all(|entry| entry.0 != column) {
+                row.push((column, random.f64() * 4.0 - 2.0));
+            }
         }
         row
     };
