@@ -56,6 +56,18 @@ fn the_parts_of_a_multi_pattern_are_matched_together() {
 }
 
 #[test]
+fn matches_of_different_quantifiers_are_not_taken_for_each_other() {
+    let unary: String = (0..12)
+        .map(|k| format!("(assert (forall ((x U)) (! (< {k} (size x)) :pattern ((f x)))))"))
+        .collect();
+    let script = format!(
+        "{PRELUDE} (assert (distinct (f a) (f b) (f c))) {unary}
+         (assert (forall ((x U) (y U)) (! (p (h x y)) :pattern ((f x) (f y))))) (check-sat)"
+    );
+    assert_eq!(statistic(&script, "unknown", "matches"), 12 * 3 + 3 * 3);
+}
+
+#[test]
 fn terms_of_a_disjunct_that_the_branch_does_not_need_are_not_matched() {
     let script = format!(
         "{PRELUDE} (assert (forall ((x U)) (! (p (f (g x))) :pattern ((f x)))))

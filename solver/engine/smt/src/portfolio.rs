@@ -100,7 +100,7 @@ impl Solver {
         let is_paused = |outcome: &Result<Verdict, Reason>| {
             matches!(outcome, Err(Reason::ResourceLimit)) && !later.is_due()
         };
-        let mut ticks = FIRST_TURN * u64::from(crate::guided::knob("TURN", 1));
+        let mut ticks = FIRST_TURN;
         let mut outcome = self.attempt(proof, query, (&own, ticks), stop);
         if !is_paused(&outcome) {
             return outcome;

@@ -325,9 +325,7 @@ impl Solver {
                 *fact = Fact { term: rewrite.to, id: proof.transport(fact.id, rewrite) };
             }
         }
-        if crate::guided::knob("REV", 1) == 1 {
-            facts.reverse();
-        }
+        facts.reverse();
         self.encoder.triggered(Trigger::Always, |encoder| encoder.assert(proof, facts, None));
         Some(())
     }

@@ -17,6 +17,16 @@ use std::hash::Hasher;
 pub const MAX_COLUMNS: usize = 256;
 const END: u32 = u32::MAX;
 
+/// A hash of a list of numbers, good enough to stand for it. The seed matters: without one, leading
+/// zeros would not count.
+#[inline]
+pub fn digest(first: u32, rest: impl Iterator<Item = u32>) -> u64 {
+    let mut hasher = FxHasher::with_seed(0x2545_f491);
+    hasher.write_u32(first);
+    rest.for_each(|number| hasher.write_u32(number));
+    hasher.finish()
+}
+
 /// What the rows of a table have in common.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Head {
@@ -237,10 +247,7 @@ impl Index {
         if !row.is_live {
             return false;
         }
-        let mut hasher = FxHasher::default();
-        hasher.write_u32(row.table.0);
-        self.cells(&row).iter().for_each(|cell| hasher.write_u32(branch.root(cell.node)));
-        let signature = hasher.finish();
+        let signature = digest(row.table.0, self.cells(&row).iter().map(|it| branch.root(it.node)));
         let Some(&twin) = self.signatures.get(&signature) else {
             self.signatures.insert(signature, id);
             self.trail.push(Undo::Signature(signature));

@@ -4,11 +4,10 @@
 //! and its quantifier, and costs that plus the quantifier's weight. The terms that its instance
 //! brings have that cost as their generation, so each turn of a matching loop costs more.
 
-use crate::index::Cell;
+use crate::index::{Cell, digest};
 use crate::pattern::{self, Matches};
 use probant_format::Term;
-use rustc_hash::{FxHashSet, FxHasher};
-use std::hash::Hasher;
+use rustc_hash::FxHashSet;
 
 /// Dearer matches are dropped.
 const MAX_COST: u32 = 1000;
@@ -130,10 +129,7 @@ impl Matches for Inlet<'_> {
 }
 
 pub fn fingerprint(axiom: AxiomId, words: impl Iterator<Item = u32>) -> u64 {
-    let mut hasher = FxHasher::default();
-    hasher.write_u32(axiom.0);
-    words.for_each(|word| hasher.write_u32(word));
-    hasher.finish()
+    digest(axiom.0, words)
 }
 
 impl Queue {

@@ -14,7 +14,7 @@ mod strategy;
 mod view;
 
 pub(crate) use branch::Parts;
-pub(crate) use strategy::{Strategy, knob};
+pub(crate) use strategy::Strategy;
 
 use crate::encode::{Encoder, Group, Trigger};
 use crate::search::Outcome;
