@@ -141,10 +141,11 @@ impl Context {
             Meaning::Unreadable(fault) => fault.unsupported,
             _ => at >= self.yielding.0,
         };
-        let kept = self.functions.find(name).filter(is_kept);
-        let kept = kept.filter(|_| self.format.admit(Form::Overloading).is_ok());
+        let known = self.functions.find(name);
+        let kept = known.filter(|at| is_kept(at) && self.format.has_form(Form::Overloading));
         let is_same = |at| self.functions.meaning(at).signature(terms) == meaning.signature(terms);
         match kept {
+            _ if known.is_none() => _ = self.functions.bind(name, meaning),
             _ if CORE.contains(&name) => return Err(Fault::taken(name)),
             Some(at) if self.functions.overloads(at).any(is_same) => {
                 return Err(Fault::taken(name));
@@ -166,7 +167,7 @@ impl Context {
     /// Keeps a name that was to be declared from being read with any other meaning.
     pub fn bar_function(&mut self, name: &[u8], fault: &Fault) {
         let barred = Meaning::Unreadable(inherited(name, fault));
-        let overloads = fault.unsupported && self.format.admit(Form::Overloading).is_ok();
+        let overloads = fault.unsupported && self.format.has_form(Form::Overloading);
         let is_declared = self.functions.find(name) >= Some(self.yielding.0);
         if overloads && is_declared {
             self.functions.overload(name, barred);

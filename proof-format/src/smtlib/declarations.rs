@@ -26,7 +26,7 @@ impl Heading<'_> {
 impl<'a> Reader<'a, '_> {
     pub fn new_function(&mut self) -> Read<Name<'a>> {
         let (name, context) = (self.lexer.symbol()?, &*self.builder.context);
-        if context.format.admit(Form::Overloading).is_err() && !context.may_declare_function(name) {
+        if !context.format.has_form(Form::Overloading) && !context.may_declare_function(name) {
             return Err(Fault::taken(name));
         }
         Ok((name, self.lexer.start))

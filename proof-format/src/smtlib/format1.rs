@@ -39,9 +39,13 @@ impl Format {
         self != Format::One || WORDS.split(' ').any(|known| known.as_bytes() == word)
     }
 
+    pub(super) fn has_form(self, _: Form) -> bool {
+        self != Format::One
+    }
+
     pub(super) fn admit(self, form: Form) -> Read<()> {
         let refusal = || Fault::malformed(format!("format 1 does not read this form ({form:?})"));
-        if self == Format::One { Err(refusal()) } else { Ok(()) }
+        self.has_form(form).then_some(()).ok_or_else(refusal)
     }
 }
 

@@ -79,10 +79,6 @@ pub(super) fn small_value(digits: &[u8]) -> Option<u64> {
     digits.iter().try_fold(0, append)
 }
 
-fn enclosed<'a>(mark: &'static str) -> impl Parser<&'a [u8], Output = &'a [u8], Error = ()> {
-    delimited(tag(mark), take_until(mark), tag(mark))
-}
-
 #[derive(Clone)]
 pub struct Lexer<'a> {
     text: &'a [u8],
@@ -149,11 +145,14 @@ impl<'a> Lexer<'a> {
             }
             Some(b':') => Ok((word().len(), Token::Keyword(word()))),
             Some(b'|') => {
-                let (_, name) = enclosed("|").parse(rest).map_err(|_| unclosed("this symbol"))?;
-                Ok((name.len() + 2, Token::Symbol(name)))
+                let length =
+                    memchr::memchr(b'|', &rest[1..]).ok_or_else(|| unclosed("this symbol"))?;
+                Ok((length + 2, Token::Symbol(&rest[1..=length])))
             }
             Some(b'"') => {
-                let parsed = recognize(many1_count(enclosed("\""))).parse(rest);
+                let parsed =
+                    recognize(many1_count(delimited(tag("\""), take_until("\""), tag("\""))))
+                        .parse(rest);
                 let (_, string) = parsed.map_err(|_| unclosed("this string"))?;
                 Ok((string.len(), Token::String(string)))
             }

@@ -185,7 +185,7 @@ impl<'a, 's> Builder<'a, 's> {
             (Head::BinaryImplication, [_, _, _, ..]) => return Err(format1::left_out()),
             (Head::BinaryImplication, _) => self.operator(Operator::Implies, args)?,
             (Head::ConstArray(sort), _) => {
-                let is_nested = self.context.format.admit(Form::SeveralIndices).is_ok();
+                let is_nested = self.context.format.has_form(Form::SeveralIndices);
                 self.unfolder().constant_array(sort, args, is_nested)?
             }
             (Head::Indexed(indexed), _) => {

@@ -29,8 +29,7 @@ pub(super) fn recover(
         context.add_axiom(Err(error.clone()), Role::Recursive { total: false });
         context.assert_axioms();
     }
-    let hides_assertion =
-        swallows(b"(assert") && context.format.admit(Form::SwallowedAssertion).is_ok();
+    let hides_assertion = swallows(b"(assert") && context.format.has_form(Form::SwallowedAssertion);
     if is_assert(command) || is_stand_in || hides_assertion {
         context.assert(Err(error.clone()), None, Role::Stated);
     }
