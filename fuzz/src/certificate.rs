@@ -7,8 +7,10 @@ use probant_format::smtlib::Command;
 use probant_format::{Function, Model, Op, SortKind, Step, Symbol, Table, Term, Terms};
 use std::sync::{Arc, LazyLock};
 
-/// A satisfiable version of the sample `theories`, so close to it that most of its steps pass.
-const SATISFIABLE: &[u8] = include_bytes!("../problems/satisfiable.smt2");
+/// Satisfiable versions of the samples `theories` and `quantifiers`, so close to them that most of
+/// their steps pass.
+const SATISFIABLE: [&[u8]; 2] =
+    [include_bytes!("../problems/satisfiable.smt2"), include_bytes!("../problems/quantified.smt2")];
 /// Problems that further seeds are about.
 const SAMPLES: [&[u8]; 7] = [
     include_bytes!("../../certificates/v1/valid/arithmetic.smt2"),
@@ -31,7 +33,7 @@ static PROBLEMS: LazyLock<Vec<Problem>> = LazyLock::new(|| {
         let queries = queries.filter(|(kind, _)| *kind == Some(Command::CheckSat));
         Problem { text: Arc::new(text.into()), digests: queries.map(|query| query.1).collect() }
     };
-    [SATISFIABLE].into_iter().chain(SAMPLES).map(problem).collect()
+    SATISFIABLE.into_iter().chain(SAMPLES).map(problem).collect()
 });
 
 /// No certificate refutes a satisfiable problem, even if it is given the right digests, and no
@@ -50,7 +52,7 @@ pub fn certificate(data: &[u8]) {
     for Problem { text, digests } in PROBLEMS.iter() {
         let mut checker = Checker::for_script();
         checker.feed_whole(Arc::clone(text));
-        assert!(!refutes(checker, &steps, digests) || **text != SATISFIABLE);
+        assert!(!refutes(checker, &steps, digests) || !SATISFIABLE.contains(&&text[..]));
     }
 }
 

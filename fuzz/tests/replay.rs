@@ -55,4 +55,5 @@ fn lrat() {
 #[test]
 fn certificate() {
     replay(probant_fuzz::certificate, "../certificates/v1/valid", 300);
+    replay(probant_fuzz::certificate, "../certificates/v2/valid", 200);
 }

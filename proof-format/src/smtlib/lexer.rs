@@ -150,9 +150,8 @@ impl<'a> Lexer<'a> {
                 Ok((length + 2, Token::Symbol(&rest[1..=length])))
             }
             Some(b'"') => {
-                let parsed =
-                    recognize(many1_count(delimited(tag("\""), take_until("\""), tag("\""))))
-                        .parse(rest);
+                let piece = delimited(tag("\""), take_until("\""), tag("\""));
+                let parsed: Parsed<&[u8]> = recognize(many1_count(piece)).parse(rest);
                 let (_, string) = parsed.map_err(|_| unclosed("this string"))?;
                 Ok((string.len(), Token::String(string)))
             }

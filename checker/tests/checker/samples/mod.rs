@@ -1,4 +1,4 @@
-//! The samples in `certificates/v1`. Their files never change; `valid` and `forged` spell out
+//! The samples in `certificates`. Their files never change; `valid` and `forged` spell out
 //! the steps that they hold.
 
 mod forged;
@@ -57,7 +57,7 @@ fn check(problem: &Path) -> Result<(), Failure> {
 
 #[test]
 fn valid_samples_pass() {
-    for problem in problems("valid") {
+    for problem in [problems("valid"), problems("../v2/valid")].concat() {
         check(&problem).unwrap_or_else(|failure| panic!("{problem:?}: {failure}"));
     }
 }

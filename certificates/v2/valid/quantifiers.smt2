@@ -1,0 +1,11 @@
+; Instances and witnesses, with binders that nest and that a macro and a let move terms under.
+(declare-sort U 0)
+(declare-fun below (U U) Bool)
+(declare-fun next (U) U)
+(declare-const a U)
+(define-fun has-upper ((x U)) Bool (exists ((y U)) (below x y)))
+(assert (forall ((x U)) (! (below x (next x)) :pattern ((next x)) :qid step)))
+(assert (forall ((x U) (y U)) (let ((low (below x y)))
+  (forall ((z U)) (=> (and low (below y z)) (below x z))))))
+(assert (not (forall ((y U)) (ite (below y (next (next y))) (has-upper y) false))))
+(check-sat)

@@ -1,0 +1,11 @@
+; The sample `quantifiers`, with its last comparison turned round so that it has a model.
+(declare-sort U 0)
+(declare-fun below (U U) Bool)
+(declare-fun next (U) U)
+(declare-const a U)
+(define-fun has-upper ((x U)) Bool (exists ((y U)) (below x y)))
+(assert (forall ((x U)) (! (below x (next x)) :pattern ((next x)) :qid step)))
+(assert (forall ((x U) (y U)) (let ((low (below x y)))
+  (forall ((z U)) (=> (and low (below y z)) (below x z))))))
+(assert (not (forall ((y U)) (ite (below (next (next y)) y) (has-upper y) false))))
+(check-sat)
