@@ -62,7 +62,7 @@ fn a_wrong_call_is_an_error_and_never_leads_to_a_wrong_sat() -> Test {
     let p = solver.declare_const("p", &Sort::bool())?;
     for wrong in [
         solver.pop(),
-        solver.declare_const("p", &Sort::int()).map(drop),
+        solver.declare_const("p", &Sort::bool()).map(drop),
         solver.declare_const("a|b", &Sort::int()).map(drop),
         solver.execute("(assert false) (assert").map(drop),
         solver.assert(&Term::text("p) (assert false")),

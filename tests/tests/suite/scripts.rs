@@ -97,17 +97,14 @@ fn a_claim_that_values_exist_is_decided() {
 #[test]
 fn unsupported_declarations_do_no_harm_until_they_are_used() {
     let preamble = "(define-sort Str () String) (declare-fun length (Str) Int)
-        (define-fun union ((s (Array Int Bool)) (t (Array Int Bool))) (Array Int Bool)
-            ((_ map or) s t))
-        (define-fun all () (Array Int Bool) (lambda ((z Int)) true))
-        (declare-datatypes ((List 1)) ((par (T) ((nil) (cons (head T) (tail (List T)))))))";
+        (define-fun odd ((s (Array Int Bool))) Bool (set.is_singleton s))
+        (declare-codatatypes ((Stream 0)) (((next (head Int) (tail Stream)))))";
     assert_eq!(answers(preamble, &["p", "(< i i)"]), ["sat", "unsat"]);
     for (formula, cause) in [
         ("(= (length \"\") 1)", "'String' is not supported"),
-        ("(select (union all all) 0)", "'map' is not supported"),
-        ("(= (head nil) 1)", "'declare-datatypes' is not supported"),
-        ("(forall ((z Int)) (> z i))", "a quantifier in this place is not supported"),
-        ("(= (* x x) 2)", "nonlinear"),
+        ("(forall ((s Str)) (> (length s) 0))", "a sort of strings"),
+        ("(odd ((as const (Set Int)) p))", "'set.is_singleton' is not supported"),
+        ("(= (head (next 1)) 1)", "'declare-codatatypes' is not supported"),
     ] {
         let run = dialogue(&format!(
             "{PRELUDE}{preamble} (push 1) (assert {formula}) (check-sat) (get-info :reason-unknown)
