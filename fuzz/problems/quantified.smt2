@@ -6,6 +6,6 @@
 (define-fun has-upper ((x U)) Bool (exists ((y U)) (below x y)))
 (assert (forall ((x U)) (! (below x (next x)) :pattern ((next x)) :qid step)))
 (assert (forall ((x U) (y U)) (! (let ((low (below x y)))
-  (forall ((z U)) (=> (and low (below y z)) (below x z)))) :pattern ((below x y)))))
+  (forall ((z U)) (! (=> (and low (below y z)) (below x z)) :pattern ((below y z))))) :pattern ((below x y)))))
 (assert (not (forall ((y U)) (ite (below (next (next y)) y) (has-upper y) false))))
 (check-sat)

@@ -10,7 +10,7 @@ pub use inference::Watched;
 use probant_check::{Answer, foreign};
 use probant_format::certificate::Format;
 use probant_format::dimacs::Cnf;
-use probant_format::smtlib::{Command, Script};
+use probant_format::smtlib::{Attribute, Command, Script};
 use probant_format::{Declaration, Sort, Symbol, Terms};
 use probant_import::lrat;
 use std::io::{Cursor, Read};
@@ -44,16 +44,20 @@ pub fn dimacs(data: &[u8]) {
 /// A script reads the same whole and in pieces, and with its hints as without.
 pub fn smtlib(data: &[u8]) {
     assert_eq!(read_script(data, None), read_script(data, Some(1 + data.len() % 13)));
-    assert_eq!(numbering(data, |_| {}), numbering(data, Script::keep_advice));
-    numbering(data, |script| script.set_format(Format::One));
+    assert_eq!(numbering(data, Format::Two, false), numbering(data, Format::Two, true));
+    numbering(data, Format::One, false);
 }
 
 /// What a certificate refers to by number: the positions, the sorts and the next symbol. Every
 /// assertion must be a closed formula.
-fn numbering(text: &[u8], prepare: fn(&mut Script)) -> (usize, usize, usize, Symbol) {
+fn numbering(text: &[u8], format: Format, advised: bool) -> (usize, usize, usize, Symbol) {
     let (mut script, mut terms) = (Script::whole(Arc::new(text.into())), Terms::default());
-    prepare(&mut script);
-    while script.next(&mut terms).is_some() {
+    script.set_format(format);
+    let mut advisor = |attribute: &mut Attribute| {
+        while advised && attribute.value.opens() && attribute.read_term().is_ok() {}
+        None
+    };
+    while script.next_with(&mut terms, Some(&mut advisor)).is_some() {
         let newest = script.assertions().last().and_then(|assertion| assertion.term);
         assert!(newest.is_none_or(|it| terms.is_closed(it) && terms.sort(it) == Sort::BOOL));
     }

@@ -3,7 +3,7 @@
 //! With one kind of line end nothing is lost. With several, two quoted symbols could become one.
 //! And a lone CR ends a comment by the standard, while Z3 and Yices read on to the next LF.
 
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, Read};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
@@ -21,42 +21,31 @@ impl Language {
     }
 }
 
-pub(crate) struct LineEnds<R> {
-    input: R,
-    language: Option<Language>,
-    after_return: bool,
-    watch: Watch,
-}
-
-impl<R> LineEnds<R> {
-    pub fn new(input: R) -> LineEnds<R> {
-        LineEnds { input, language: None, after_return: false, watch: Watch::default() }
-    }
-}
+pub(crate) struct LineEnds<R>(pub R, pub Watch);
 
 impl<R: Read> Read for LineEnds<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let LineEnds(input, watch) = self;
         loop {
-            let count = self.input.read(buffer)?;
-            self.language = self.language.or_else(|| Language::of(&buffer[..count]));
-            if self.language == Some(Language::SmtLib) {
-                let seen = buffer[..count].iter().try_for_each(|&byte| self.watch.see(byte));
-                seen.map_err(|cause| {
-                    io::Error::new(ErrorKind::InvalidData, format!("mixed line ends: {cause}"))
-                })?;
-            }
-            if count == 0 || !self.after_return && memchr::memchr(b'\r', &buffer[..count]).is_none()
+            let (count, mut kept) = (input.read(buffer)?, 0);
+            watch.language = watch.language.or_else(|| Language::of(&buffer[..count]));
+            let is_script = watch.language == Some(Language::SmtLib);
+            if !is_script
+                && !watch.after_return
+                && memchr::memchr(b'\r', &buffer[..count]).is_none()
             {
                 return Ok(count);
             }
-            let mut kept = 0;
             for position in 0..count {
                 let byte = buffer[position];
+                if is_script && let Err(cause) = watch.see(byte) {
+                    return Err(io::Error::other(format!("mixed line ends: {cause}")));
+                }
                 buffer[kept] = if byte == b'\r' { b'\n' } else { byte };
-                kept += usize::from(byte != b'\n' || !self.after_return);
-                self.after_return = byte == b'\r';
+                kept += usize::from(byte != b'\n' || !watch.after_return);
+                watch.after_return = byte == b'\r';
             }
-            if kept > 0 {
+            if kept > 0 || count == 0 {
                 return Ok(kept);
             }
         }
@@ -65,10 +54,11 @@ impl<R: Read> Read for LineEnds<R> {
 
 /// Follows the comments, strings and quoted symbols of a script.
 #[derive(Default)]
-struct Watch {
-    /// The byte that opened the one that is open, and the latest byte of a symbol.
+pub(crate) struct Watch {
+    language: Option<Language>,
+    after_return: bool,
+    /// The byte that opened the one that is open.
     opener: Option<u8>,
-    previous: u8,
     /// Since the last LF: a CR has ended a comment, and more than comments has followed that.
     is_cut: bool,
     is_disputed: bool,
@@ -85,6 +75,7 @@ impl Watch {
         if byte == b'\n' && std::mem::take(&mut self.is_cut) && self.is_disputed {
             return Err("a comment ends at a lone CR, and solvers differ on what follows it");
         }
+        let was_in_symbol = self.opener == Some(b'|');
         match (self.opener, byte) {
             (None, b';') => self.opener = Some(byte),
             (None, _) => {
@@ -93,22 +84,16 @@ impl Watch {
             }
             (Some(b';'), b'\r') => (self.opener, self.is_cut) = (None, true),
             (Some(b';'), b'\n') | (Some(b'"'), b'"') => self.opener = None,
-            (Some(b'|'), _) => return self.see_in_symbol(byte),
+            (Some(b'|'), _) if self.after_return || byte == b'\n' => {
+                self.kinds[usize::from(self.after_return) + usize::from(byte != b'\n')] = true;
+                self.is_broken = true;
+                if self.was_broken && self.kinds.iter().filter(|&&is_seen| is_seen).count() > 1 {
+                    return Err("quoted symbols hold different ones, such as CR and LF");
+                }
+            }
             _ => {}
         }
-        Ok(())
-    }
-
-    fn see_in_symbol(&mut self, byte: u8) -> Result<(), &'static str> {
-        let after_return = std::mem::replace(&mut self.previous, byte) == b'\r';
-        if after_return || byte == b'\n' {
-            self.kinds[usize::from(after_return) + usize::from(byte != b'\n')] = true;
-            self.is_broken = true;
-            if self.was_broken && self.kinds.iter().filter(|&&is_seen| is_seen).count() > 1 {
-                return Err("quoted symbols hold line ends of different kinds, such as CR and LF");
-            }
-        }
-        if byte == b'|' {
+        if was_in_symbol && byte == b'|' {
             self.was_broken |= std::mem::take(&mut self.is_broken);
             self.opener = None;
         }

@@ -7,6 +7,7 @@
 use crate::{Op, Sort, Symbol, Term, Terms, binder};
 use dashu_ratio::RBig;
 use std::collections::BTreeSet;
+use std::mem::replace;
 
 /// Beyond these a definition does not count as total: how deep a call may lie in a body, how many
 /// terms and guards are looked at, and how many choices of one parameter per function are tried.
@@ -22,18 +23,11 @@ pub fn definition(terms: &Terms, assertion: Term) -> Option<(Symbol, Term)> {
     Some((symbol, body))
 }
 
-/// How an argument compares with a parameter of the caller.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Change {
-    Same,
-    Smaller,
-}
-
 struct Call {
     caller: usize,
     callee: usize,
-    /// For each argument, the parameter that bounds it.
-    bounds: Vec<Option<(u32, Change)>>,
+    /// For each argument, the parameter that bounds it, and whether it is smaller than that.
+    bounds: Vec<Option<(u32, bool)>>,
 }
 
 struct Survey<'a> {
@@ -47,8 +41,9 @@ struct Survey<'a> {
     visits: usize,
 }
 
-/// `group` holds functions with their bodies, which were declared when there were `first` terms.
-pub(crate) fn is_total(terms: &Terms, group: &[(Symbol, Term)], first: usize) -> bool {
+/// `equations` define functions that were declared when there were `first` terms.
+pub(crate) fn is_total(terms: &Terms, equations: &[Term], first: usize) -> bool {
+    let group = &Vec::from_iter(equations.iter().filter_map(|&it| definition(terms, it)));
     let (has_call, guards, calls) = Default::default();
     let mut survey = Survey { terms, group, has_call, first, guards, calls, visits: 0 };
     for term in (first..terms.count()).map(Term::at) {
@@ -57,36 +52,31 @@ pub(crate) fn is_total(terms: &Terms, group: &[(Symbol, Term)], first: usize) ->
         survey.has_call.push(!is_hint && (inherits || survey.callee(term).is_some()));
     }
     let surveyed = (0..group.len()).try_for_each(|at| survey.visit(at, group[at].1, 0));
-    let arity =
-        |&(symbol, _): &(Symbol, Term)| terms.declaration(symbol).map(|it| it.parameters.len());
-    surveyed.is_some() && descend(survey.calls, &Vec::from_iter(group.iter().filter_map(arity)))
+    let arities = equations.iter().map(|&it| terms.op(it).binds().max(1) as usize);
+    surveyed.is_some() && descend(survey.calls, &Vec::from_iter(arities))
 }
 
 /// Finds a lexicographic order in which every call falls. Each level measures one parameter of
 /// each function, and the last is the order of the definitions.
 fn descend(mut calls: Vec<Call>, arities: &[usize]) -> bool {
-    let count = arities.iter().fold(1usize, |count, &arity| count.saturating_mul(arity.max(1)));
-    let measure = |mut code: usize| {
-        let digit = |&arity: &usize| {
-            let position = code % arity.max(1);
-            code /= arity.max(1);
-            position
-        };
-        Vec::from_iter(arities.iter().map(digit))
+    let count = arities.iter().fold(1usize, |count, &arity| count.saturating_mul(arity));
+    let measure = |code: usize| {
+        let digit = |rest: &mut usize, &arity: &usize| Some(replace(rest, *rest / arity) % arity);
+        Vec::from_iter(arities.iter().scan(code, digit))
     };
-    let change = |call: &Call, measured: &[usize]| {
-        let (parameter, change) = (*call.bounds.get(measured[call.callee])?)?;
-        (parameter as usize == measured[call.caller]).then_some(change)
+    let falls = |call: &Call, measured: &[usize]| {
+        let (parameter, falls) = (*call.bounds.get(measured[call.callee])?)?;
+        (parameter as usize == measured[call.caller]).then_some(falls)
     };
     while calls.iter().any(|call| call.callee <= call.caller) {
         let is_level = |measured: &Vec<usize>| {
-            calls.iter().all(|call| change(call, measured).is_some())
-                && calls.iter().any(|call| change(call, measured) == Some(Change::Smaller))
+            calls.iter().all(|call| falls(call, measured).is_some())
+                && calls.iter().any(|call| falls(call, measured) == Some(true))
         };
         let Some(measured) = (0..count.min(MAX_MEASURES)).map(measure).find(is_level) else {
             return false;
         };
-        calls.retain(|call| change(call, &measured) == Some(Change::Same));
+        calls.retain(|call| falls(call, &measured) == Some(false));
     }
     true
 }
@@ -140,13 +130,13 @@ impl Survey<'_> {
     }
 
     /// The parameter that `arg` is, or is a proper part of, or is a lower integer than.
-    fn bound(&self, mut arg: Term) -> Option<(u32, Change)> {
-        let (terms, mut change) = (self.terms, Change::Same);
+    fn bound(&self, mut arg: Term) -> Option<(u32, bool)> {
+        let (terms, mut falls) = (self.terms, false);
         let number = |term: Term| terms.as_number(term).filter(|_| terms.sort(term) == Sort::INT);
         let floor = |term: Term| self.guards.iter().filter_map(move |&it| self.floor(it, term));
         while !arg.is_negated() {
             arg = match (terms.op(arg), terms.args(arg)) {
-                (Op::Variable(_, parameter), _) => return Some((parameter, change)),
+                (Op::Variable(_, parameter), _) => return Some((parameter, falls)),
                 (Op::Field(constructor, _), &[whole]) if self.is_built(whole, constructor) => whole,
                 (Op::Add, &([term, step] | [step, term]))
                     if number(step).is_some_and(|step| *step < RBig::ZERO) =>
@@ -158,20 +148,17 @@ impl Survey<'_> {
                 }
                 _ => break,
             };
-            change = Change::Smaller;
+            falls = true;
         }
         None
     }
 
     /// The least value that `guard` leaves to the integer `term`.
     fn floor(&self, guard: Term, term: Term) -> Option<RBig> {
-        match (self.terms.op(guard), self.terms.args(guard), guard.is_negated()) {
-            (Op::Le, &[bound, it], false) if it == term => self.terms.as_number(bound).cloned(),
-            (Op::Le, &[it, bound], true) if it == term => {
-                Some(self.terms.as_number(bound)? + RBig::ONE)
-            }
-            _ => None,
-        }
+        let &[low, high] = self.terms.args(guard) else { return None };
+        let (bound, above) = if guard.is_negated() { (high, low) } else { (low, high) };
+        (self.terms.op(guard) == Op::Le && above == term).then_some(())?;
+        Some(self.terms.as_number(bound)? + RBig::from(u8::from(guard.is_negated())))
     }
 
     /// Whether the guards say that `whole` is built by `constructor`, or by none of the others.
@@ -180,20 +167,16 @@ impl Survey<'_> {
         let tested = |guard: Term| match (terms.op(guard), terms.args(guard)) {
             (Op::Is(tested), &[it]) if it == whole => Some(tested),
             (Op::Eq, &([it, other] | [other, it])) if it == whole => match terms.op(other) {
-                Op::Construct(_, tested) if terms.args(other).is_empty() => Some(tested),
+                Op::Construct(_, tested) => terms.args(other).is_empty().then_some(tested),
                 _ => None,
             },
             _ => None,
         };
         let count = terms.constructors(terms.sort(whole)).map_or(0, <[_]>::len);
-        let mut excluded = BTreeSet::from([constructor]);
-        for &guard in &self.guards {
-            match tested(guard) {
-                Some(other) if guard.is_negated() => _ = excluded.insert(other),
-                Some(own) if own == constructor => return true,
-                _ => {}
-            }
-        }
-        excluded.len() == count
+        let denied = self.guards.iter().filter(|guard| guard.is_negated());
+        let excluded =
+            BTreeSet::from_iter(denied.filter_map(|&it| tested(it)).chain([constructor]));
+        let affirms = |&guard: &Term| !guard.is_negated() && tested(guard) == Some(constructor);
+        excluded.len() == count || self.guards.iter().any(affirms)
     }
 }

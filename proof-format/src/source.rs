@@ -4,7 +4,7 @@
 //! Invariant: no read waits for more input than the bytes it returns depend on, since the other
 //! end of a pipe may be waiting for an answer.
 
-use crate::line_ends::LineEnds;
+use crate::line_ends::{LineEnds, Watch};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read};
 use std::path::Path;
@@ -27,14 +27,14 @@ pub fn read(path: &Path) -> io::Result<Vec<u8>> {
     if memchr::memchr(b'\r', &text).is_some() {
         let with_returns = std::mem::take(&mut text);
         text.try_reserve(with_returns.len() + 1)?;
-        LineEnds::new(&with_returns[..]).read_to_end(&mut text)?;
+        LineEnds(&with_returns[..], Watch::default()).read_to_end(&mut text)?;
     }
     Ok(text)
 }
 
 /// The decoded text of a stream. Waits for its first few bytes.
 pub fn decode(input: impl Read + Send + 'static) -> io::Result<impl Read + Send> {
-    to_utf8(input).map(LineEnds::new)
+    Ok(LineEnds(to_utf8(input)?, Watch::default()))
 }
 
 fn to_utf8(input: impl Read + Send + 'static) -> io::Result<Stream> {

@@ -2,11 +2,10 @@
 //!
 //! Invariant: a command takes effect only after its closing parenthesis has been read.
 
-use super::context::Context;
 use super::entries::Role;
 use super::fault::{Error, Fault, Read};
 use super::lexer::Token;
-use super::reader::Reader;
+use super::state::Reader;
 use crate::Sort;
 
 /// What kind of command was read. Its effect on the script has already happened.
@@ -32,70 +31,58 @@ impl Reader<'_, '_> {
         if self.lexer.token()? != Token::Open {
             return Err(Fault::expected("'(' to start a command"));
         }
-        self.builder.context.mentions_parameter = false;
-        let Context { functions, sorts, marks, format, .. } = &*self.builder.context;
-        let (functions, sorts, marks, format) =
-            (functions.len(), sorts.len(), marks.len(), *format);
+        let (outside, sorts, format) =
+            (self.scope(), self.context.sorts.len(), self.context.format);
+        let declared = |outcome: Read<()>| outcome.map(|()| Command::Declare);
         let outcome = match self.lexer.symbol()? {
             name if !format.knows(name) => self.control(name),
-            name if self.builder.context.room < 0 && !matches!(name, b"exit" | b"reset") => {
+            name if self.context.room < 0 && !matches!(name, b"exit" | b"reset") => {
                 Err(Fault::malformed("the script expands to more terms than its size allows"))
             }
             b"assert" => self.assert(),
             b"check-sat" => self.check_sat(false),
             b"check-sat-assuming" => self.check_sat(true),
             b"check-sat-using" => self.check_sat_using(),
-            name => match self.declaration(name) {
-                Some(outcome) => outcome.map(|()| Command::Declare),
-                None => self.control(name),
-            },
+            b"declare-fun" => declared(self.declare_function(true)),
+            b"declare-const" => declared(self.declare_function(false)),
+            b"define-fun" => declared(self.define_function(true)),
+            b"define-const" => declared(self.define_function(false)),
+            b"define-fun-rec" => declared(self.define_recursive(false)),
+            b"define-funs-rec" => declared(self.define_recursive(true)),
+            b"declare-sort" => declared(self.declare_sort()),
+            b"declare-sort-parameter" => declared(self.declare_sort_parameter()),
+            b"define-sort" => declared(self.define_sort()),
+            b"declare-datatype" => declared(self.declare_datatypes(false)),
+            b"declare-datatypes" => declared(self.declare_datatypes(true)),
+            name => self.control(name),
         };
-        let context = &mut *self.builder.context;
         if outcome.is_ok() {
-            context.assert_axioms();
+            self.context.assert_axioms();
         } else {
-            context.functions.truncate(functions);
-            context.sorts.truncate(sorts);
-            context.marks.truncate(marks);
+            self.leave(outside);
+            self.context.sorts.truncate(sorts);
         }
         outcome
-    }
-
-    /// `None` if `command` introduces no name.
-    fn declaration(&mut self, command: &[u8]) -> Option<Read<()>> {
-        Some(match command {
-            b"declare-fun" => self.declare_function(true),
-            b"declare-const" => self.declare_function(false),
-            b"define-fun" => self.define_function(true),
-            b"define-const" => self.define_function(false),
-            b"define-fun-rec" => self.define_recursive(false),
-            b"define-funs-rec" => self.define_recursive(true),
-            b"declare-sort" => self.declare_sort(),
-            b"declare-sort-parameter" => self.declare_sort_parameter(),
-            b"define-sort" => self.define_sort(),
-            b"declare-datatype" => self.declare_datatypes(false),
-            b"declare-datatypes" => self.declare_datatypes(true),
-            _ => return None,
-        })
     }
 
     /// The commands that hold no term and no sort.
     fn control(&mut self, name: &[u8]) -> Read<Command> {
         match name {
-            b"push" => self.last_count(1).and_then(|count| self.builder.context.push(count))?,
-            b"pop" => self.last_count(1).and_then(|count| self.builder.context.pop(count))?,
-            b"reset-assertions" => {
-                self.lexer.close().map(|()| self.builder.context.reset_assertions())?
-            }
+            b"push" => self.last_count(1).and_then(|count| self.context.push(count))?,
+            b"pop" => self.last_count(1).and_then(|count| self.context.pop(count))?,
+            b"reset-assertions" => self.lexer.close().map(|()| self.context.reset_assertions())?,
             b"reset" => {
                 self.lexer.close()?;
-                self.builder.context.reset();
+                self.context.reset();
                 return Ok(Command::Reset);
             }
             b"exit" => return self.lexer.close().map(|()| Command::Exit),
             b"set-logic" => return self.set_logic(),
             b"set-option" => return self.set_option(),
-            _ if is_foreign_declaration(name) => return Err(Fault::unsupported(name)),
+            _ if is_datatype_declaration(name) || is_recursive_definition(name) => {
+                return Err(Fault::unsupported(name));
+            }
+            b"declare-sort-parameter" => return Err(Fault::unsupported(name)),
             _ if name.starts_with(b"check-sat") || is_assert(name) => {
                 return Err(Fault::about(name, "is not a supported command"));
             }
@@ -107,8 +94,7 @@ impl Reader<'_, '_> {
     fn set_logic(&mut self) -> Read<Command> {
         let logic = self.lexer.symbol()?;
         self.lexer.close()?;
-        self.builder.context.real_logic =
-            [b"LRA", b"NRA", b"RDL"].iter().any(|end| logic.ends_with(*end));
+        self.context.real_logic = [b"LRA", b"NRA", b"RDL"].iter().any(|end| logic.ends_with(*end));
         Ok(Command::Declare)
     }
 
@@ -119,46 +105,38 @@ impl Reader<'_, '_> {
                 _ => return Err(Fault::expected("true or false")),
             };
             self.lexer.close()?;
-            if self.builder.context.depth > 0 && global != self.builder.context.global_declarations
-            {
+            if self.context.depth > 0 && global != self.context.global_declarations {
                 return Err(Fault::malformed("this option cannot change while a scope is open"));
             }
-            self.builder.context.global_declarations = global;
+            self.context.global_declarations = global;
         }
         Ok(Command::Other)
     }
 
     fn assert(&mut self) -> Read<Command> {
-        self.is_assertion = true;
+        self.local.is_assertion = true;
         let formula = self.term_of(Sort::BOOL)?;
         self.close_and_label()?;
-        let context = &mut *self.builder.context;
-        if context.foreign.is_in_term(self.builder.terms, formula) {
+        let context = &mut *self.context;
+        if context.foreign.is_in_term(self.terms, formula) {
             context.assert(Err(Error::unplaced(&Fault::foreign().message)), None, Role::Implied);
         }
-        let role = if context.mentions_parameter { Role::Schema(formula) } else { Role::Stated };
-        context.assert(Ok(formula), self.outer_label.map(Box::from), role);
+        let role = if self.local.mentions_parameter { Role::Schema(formula) } else { Role::Stated };
+        context.assert(Ok(formula), self.local.outer_label.map(Box::from), role);
         Ok(Command::Assert)
     }
 
     /// Z3 also takes assumptions directly after `check-sat`.
     fn check_sat(&mut self, listed: bool) -> Read<Command> {
-        if listed {
-            self.lexer.open()?;
-        }
-        let mut assumptions = Vec::new();
-        while self.lexer.peek() != Some(b')') {
-            assumptions.push(self.term_of(Sort::BOOL).and_then(|it| self.builder.native(it))?);
-        }
-        if listed {
-            self.lexer.close()?;
-        }
-        self.close_and_label()?;
-        if self.builder.context.mentions_parameter {
+        let assumption = |this: &mut Self| this.term_of(Sort::BOOL).and_then(|it| this.native(it));
+        let assumptions =
+            if listed { self.list(assumption)? } else { self.rest_of_list(assumption)? };
+        if listed { self.close_and_label() } else { self.define_labels() }?;
+        if self.local.mentions_parameter {
             return Err(Fault::lacking("a sort parameter in an assumption"));
         }
-        self.builder.context.assumptions = assumptions;
-        self.builder.functions().complete().map(|()| Command::CheckSat)
+        self.context.assumptions = assumptions;
+        self.complete().map(|()| Command::CheckSat)
     }
 
     /// Z3's tactic and its options say how to search, so they are skipped.
@@ -179,12 +157,6 @@ pub(super) fn is_assert(name: &[u8]) -> bool {
 
 pub(super) fn is_datatype_declaration(name: &[u8]) -> bool {
     name.starts_with(b"declare-datatype") || name.starts_with(b"declare-codatatype")
-}
-
-fn is_foreign_declaration(name: &[u8]) -> bool {
-    is_datatype_declaration(name)
-        || is_recursive_definition(name)
-        || name == b"declare-sort-parameter"
 }
 
 pub(super) fn is_recursive_definition(name: &[u8]) -> bool {

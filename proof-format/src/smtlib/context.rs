@@ -1,7 +1,7 @@
 //! What the commands so far have established: the assertion stack (SMT-LIB 2.6, section 4.1.4)
 //! and the meaning of every name.
 
-use super::entries::{Assertion, Body, Mark, Meaning, QuantifierNames, Role, SORTS, SortMeaning};
+use super::entries::{Assertion, Body, Meaning, Role, SORTS, SortMeaning};
 use super::fault::{Error, Fault, Read};
 use super::foreign::Foreign;
 use super::format1::Form;
@@ -41,6 +41,8 @@ struct Scope {
     sorts: usize,
 }
 
+/// The default knows no name, and is only a start for [`Context::new`].
+#[derive(Default)]
 pub(super) struct Context {
     pub format: Format,
     pub functions: Names<Meaning>,
@@ -51,14 +53,10 @@ pub(super) struct Context {
     pub assumptions: Vec<Term>,
     /// The serial of each live assertion that has no term, with the reason.
     pub refusals: Vec<(u64, Error)>,
-    pub marks: Vec<Mark>,
-    pub quantifier_names: QuantifierNames,
     pub global_declarations: bool,
     /// The logic has reals and no integers.
     pub real_logic: bool,
     pub mentions_int: bool,
-    /// The command has used a name from `declare-sort-parameter`.
-    pub mentions_parameter: bool,
     pub sort_parameters: u32,
     /// The instances of parametric datatypes that the script has spelt.
     pub spelt: IndexSet<Sort, FxBuildHasher>,
@@ -79,54 +77,26 @@ pub(super) struct Context {
     yielding: (usize, usize),
 }
 
-impl Default for Context {
-    fn default() -> Context {
-        Context::new(Format::default())
-    }
-}
-
-impl Context {
-    pub fn new(format: Format) -> Context {
-        let operators = OPERATORS.iter().filter(|(name, _)| format.knows(name.as_bytes()));
-        let operators = operators.map(|&(name, op)| (name, Meaning::Operator(op)));
-        let truths = [("true", Meaning::Term(Term::TRUE)), ("false", Meaning::Term(Term::FALSE))];
-        let functions = Names::with(operators.chain(truths));
-        let sorts =
-            Names::with(SORTS.into_iter().filter(|(name, _)| format.knows(name.as_bytes())));
-        Context {
-            format,
-            yielding: (functions.len(), sorts.len()),
-            functions,
-            sorts,
-            sort_names: Vec::new(),
-            assertions: Vec::new(),
-            assumptions: Vec::new(),
-            refusals: Vec::new(),
-            marks: Vec::new(),
-            quantifier_names: QuantifierNames::default(),
-            global_declarations: false,
-            real_logic: false,
-            mentions_int: false,
-            mentions_parameter: false,
-            sort_parameters: 0,
-            spelt: IndexSet::default(),
-            members: IndexMap::default(),
-            foreign: Foreign::default(),
-            room: ROOM,
-            depth: 0,
-            axioms: Vec::new(),
-            asserted_axioms: 0,
-            scopes: Vec::new(),
-            serial: 0,
-        }
-    }
-}
-
 /// The Core theory is part of every logic, so no script may declare its symbols.
 const CORE: [&[u8]; 10] =
     [b"true", b"false", b"not", b"=>", b"and", b"or", b"xor", b"=", b"distinct", b"ite"];
 
 impl Context {
+    pub fn new(format: Format) -> Context {
+        let mut context = Context { format, room: ROOM, ..Context::default() };
+        for &(names, operator) in OPERATORS {
+            for name in names.split(' ').map(str::as_bytes).filter(|name| format.knows(name)) {
+                context.functions.bind(name, Meaning::Operator(operator));
+            }
+        }
+        context.functions.bind(b"true", Meaning::Term(Term::TRUE));
+        context.functions.bind(b"false", Meaning::Term(Term::FALSE));
+        for (name, sort) in SORTS.into_iter().filter(|(name, _)| format.knows(name.as_bytes())) {
+            context.sorts.bind(name.as_bytes(), sort);
+        }
+        Context { yielding: (context.functions.len(), context.sorts.len()), ..context }
+    }
+
     pub fn may_declare_function(&self, name: &[u8]) -> bool {
         self.functions.find(name).is_none_or(|at| {
             let unreadable = matches!(self.functions.meaning(at), Meaning::Unreadable(_));
@@ -144,15 +114,13 @@ impl Context {
         let known = self.functions.find(name);
         let kept = known.filter(|at| is_kept(at) && self.format.has_form(Form::Overloading));
         let is_same = |at| self.functions.meaning(at).signature(terms) == meaning.signature(terms);
-        match kept {
-            _ if known.is_none() => _ = self.functions.bind(name, meaning),
-            _ if CORE.contains(&name) => return Err(Fault::taken(name)),
-            Some(at) if self.functions.overloads(at).any(is_same) => {
-                return Err(Fault::taken(name));
+        let is_new = |at| !CORE.contains(&name) && !self.functions.overloads(at).any(is_same);
+        match kept.map(is_new) {
+            Some(true) => self.functions.overload(name, meaning),
+            None if known.is_none() || self.may_declare_function(name) => {
+                _ = self.functions.bind(name, meaning)
             }
-            Some(_) => self.functions.overload(name, meaning),
-            None if self.may_declare_function(name) => _ = self.functions.bind(name, meaning),
-            None => return Err(Fault::taken(name)),
+            _ => return Err(Fault::taken(name)),
         }
         Ok(())
     }
@@ -242,17 +210,14 @@ impl Context {
         }
         self.depth = depth;
         self.keep_assertions(self.assertions.partition_point(|old| old.depth <= depth));
-        self.marks.truncate(self.marks.partition_point(|old| old.depth <= depth));
         // The push that opened the outermost of the closed scopes; it may have opened more.
         let opener = &self.scopes[self.scopes.partition_point(|old| old.depth <= depth) - 1];
-        if !self.global_declarations {
-            self.functions.truncate(opener.functions);
-            self.sorts.truncate(opener.sorts);
-            self.members.truncate(self.members.partition_point(|_, old| old.1 <= depth));
-        }
         self.asserted_axioms = self.axioms.partition_point(|old| old.depth <= depth);
         if !self.global_declarations {
             self.axioms.truncate(self.asserted_axioms);
+            self.functions.truncate(opener.functions);
+            self.sorts.truncate(opener.sorts);
+            self.members.truncate(self.members.partition_point(|_, old| old.1 <= depth));
         }
         self.scopes.truncate(self.scopes.partition_point(|old| old.depth < depth));
         Ok(())
@@ -263,18 +228,14 @@ impl Context {
     pub fn reset_assertions(&mut self) {
         self.pop(self.depth).expect("that many are open");
         self.keep_assertions(0);
-        self.marks.clear();
         self.asserted_axioms = 0;
         if !self.global_declarations {
             // By the standard these are gone, and by Z3 they hold. Only a total one changes nothing.
-            let reason =
-                Error::unplaced("a recursive definition is from before 'reset-assertions'");
-            let is_doubtful = |it: &&mut Axiom| {
-                !matches!(it.role, Role::Implied | Role::Recursive { total: true })
-            };
-            for axiom in self.axioms.iter_mut().filter(is_doubtful) {
-                (axiom.formula, axiom.role) =
-                    (Err(reason.clone()), Role::Recursive { total: false });
+            let reason = Error::unplaced("a recursive definition predates 'reset-assertions'");
+            for Axiom { formula, role, .. } in &mut self.axioms {
+                if !matches!(role, Role::Implied | Role::Recursive { total: true }) {
+                    (*formula, *role) = (Err(reason.clone()), Role::Recursive { total: false });
+                }
             }
             self.yielding = (self.functions.len(), self.sorts.len());
         }
@@ -282,25 +243,23 @@ impl Context {
 
     pub fn reset(&mut self) {
         let old = std::mem::replace(self, Context::new(self.format));
-        (self.sort_names, self.quantifier_names) = (old.sort_names, old.quantifier_names);
-        self.serial = old.serial;
+        (self.sort_names, self.serial) = (old.sort_names, old.serial);
     }
 
-    pub fn compact(&mut self, terms: &mut Terms) {
-        let mut roots: Vec<&mut Term> = self.assumptions.iter_mut().collect();
+    pub fn compact<'t>(&'t mut self, terms: &mut Terms, mut roots: Vec<&'t mut Term>) {
+        roots.extend(&mut self.assumptions);
         roots.extend(self.assertions.iter_mut().filter_map(|live| match &mut live.role {
             Role::Schema(formula) => Some(formula),
             _ => live.term.as_mut(),
         }));
-        roots.extend(self.marks.iter_mut().map(|mark| &mut mark.term));
         let mut symbols = Vec::from_iter(self.members.values().map(|member| member.0));
         roots.extend(self.axioms.iter_mut().filter_map(|axiom| axiom.formula.as_mut().ok()));
         for meaning in self.functions.meanings_mut() {
             match meaning {
                 Meaning::Constant(_, term) | Meaning::Term(term) | Meaning::Label(term) => {
-                    roots.push(term);
+                    roots.push(term)
                 }
-                Meaning::Macro(definition) => roots.push(&mut definition.body),
+                Meaning::Macro(_, body) => roots.push(body),
                 Meaning::Function(symbol) => symbols.push(*symbol),
                 Meaning::Generic(generic) => match &mut generic.body {
                     Body::Defined(body) => roots.push(body),

@@ -1,10 +1,10 @@
 //! The declarations of datatypes, in the standard's forms and in the older one of Z3.
 
 use super::declarations::Name;
-use super::entries::{Body, Generic, Meaning, SortMeaning};
+use super::entries::{Body, Meaning, SortMeaning};
 use super::fault::{Fault, Read};
 use super::lexer::Token;
-use super::reader::Reader;
+use super::state::Reader;
 use crate::{Constructor, Datatype, Sort, SortError, SortKind};
 use rustc_hash::FxHashSet;
 
@@ -13,7 +13,7 @@ type Variant<'a> = (Name<'a>, Vec<(Name<'a>, Sort)>);
 
 impl<'a> Reader<'a, '_> {
     pub fn declare_datatypes(&mut self, several: bool) -> Read<()> {
-        let (first_sort, mut ahead) = (self.builder.context.sorts.len(), self.lexer.clone());
+        let (first_sort, mut ahead) = (self.context.sorts.len(), self.lexer.clone());
         let mut sorts = Vec::new();
         let group = if !several {
             let name = self.new_sort()?;
@@ -21,15 +21,14 @@ impl<'a> Reader<'a, '_> {
             self.announce(name, arity, &mut sorts)?;
             vec![self.standard_datatype(arity)?]
         } else if ahead.opens() && ahead.opens() {
-            let arities = self.list(|this, _| {
+            let arities = self.list(|this| {
                 let (name, arity) =
                     (this.lexer.open().and_then(|()| this.new_sort())?, this.last_count(0)?);
                 this.announce(name, arity as usize, &mut sorts).map(|()| arity as usize)
             })?;
-            self.lexer.open()?;
-            let group = arities.into_iter().map(|arity| self.standard_datatype(arity));
-            let group = group.collect::<Read<_>>()?;
-            self.lexer.close().map(|()| group)?
+            self.enclosed(|this| {
+                arities.into_iter().map(|arity| this.standard_datatype(arity)).collect()
+            })?
         } else {
             self.older_datatypes(&mut sorts)?
         };
@@ -39,16 +38,16 @@ impl<'a> Reader<'a, '_> {
 
     /// Reads on, and then goes back to the same place and the same sorts.
     fn ahead<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
-        let (lexer, outer) = (self.lexer.clone(), self.builder.context.sorts.len());
+        let (lexer, outer) = (self.lexer.clone(), self.context.sorts.len());
         let found = read(self)?;
         self.lexer = lexer;
-        self.builder.context.sorts.truncate(outer);
+        self.context.sorts.truncate(outer);
         Ok(found)
     }
 
     /// Names the next datatype of a group before its constructors are known.
     fn announce(&mut self, name: &[u8], arity: usize, sorts: &mut Vec<Sort>) -> Read<()> {
-        let (terms, context) = (&mut *self.builder.terms, &mut *self.builder.context);
+        let (terms, context) = (&mut *self.terms, &mut *self.context);
         if arity >= Sort::MAX_SIZE as usize {
             return Err(SortError::SortSize.into());
         }
@@ -58,7 +57,7 @@ impl<'a> Reader<'a, '_> {
         let ordinal = (terms.datatypes().len() + sorts.len()) as u32;
         let args = (0..arity as u32).map(|position| terms.sort_parameter(position)).collect();
         let body = terms.make_sort(SortKind::Datatype { ordinal, args })?;
-        context.sorts.bind(name, SortMeaning::Defined { body, arity });
+        context.sorts.bind(name, SortMeaning::Defined(body, arity));
         sorts.push(body);
         Ok(())
     }
@@ -74,12 +73,12 @@ impl<'a> Reader<'a, '_> {
 
     /// `(constructor …)` or `(par (parameter …) (constructor …))`.
     fn standard_datatype(&mut self, arity: usize) -> Read<Vec<Variant<'a>>> {
-        let outer = self.builder.context.sorts.len();
+        let outer = self.context.sorts.len();
         if self.lexer.open().and_then(|()| self.par())? != arity {
             return Err(Fault::malformed(format!("the datatype has {arity} parameters")));
         }
         let variants = self.variants()?;
-        self.builder.context.sorts.truncate(outer);
+        self.context.sorts.truncate(outer);
         if arity > 0 {
             self.lexer.close()?;
         }
@@ -88,47 +87,39 @@ impl<'a> Reader<'a, '_> {
 
     /// `(parameter …) ((name constructor …) …)`, where all have the same parameters.
     fn older_datatypes(&mut self, sorts: &mut Vec<Sort>) -> Read<Vec<Vec<Variant<'a>>>> {
-        let name = |this: &mut Self, _| {
+        let name = |this: &mut Self| {
             let name = this.ahead(|this| this.lexer.open().and_then(|()| this.lexer.symbol()))?;
             this.lexer.skip().map(|()| name)
         };
         let (arity, names) = self.ahead(|this| Ok((this.sort_parameters()?, this.list(name)?)))?;
         names.into_iter().try_for_each(|name| self.announce(name, arity, sorts))?;
-        let outer = self.builder.context.sorts.len();
+        let outer = self.context.sorts.len();
         self.sort_parameters()?;
-        let group = self.list(|this, _| {
+        let group = self.list(|this| {
             this.lexer.open().and(this.lexer.symbol()).and_then(|_| this.variants())
         })?;
-        self.builder.context.sorts.truncate(outer);
+        self.context.sorts.truncate(outer);
         Ok(group)
     }
 
     /// Constructors up to a closing parenthesis. One without fields needs no parentheses.
     fn variants(&mut self) -> Read<Vec<Variant<'a>>> {
-        let (mut variants, mut seen) = (Vec::new(), FxHashSet::default());
-        while !self.lexer.closes() {
-            let (is_listed, name, mut fields) =
-                (self.lexer.opens(), self.new_function()?, Vec::new());
-            if !seen.insert(name.0) {
-                return Err(Fault::taken(name.0));
-            }
-            while is_listed && !self.lexer.closes() {
-                self.lexer.open()?;
-                let (name, sort) = (self.new_function()?, self.defining_sort()?);
-                if self.builder.context.foreign.is_in_sort(self.builder.terms, sort) {
-                    return Err(Fault::foreign());
-                }
-                fields.push((name, sort));
-                self.lexer.close()?;
-            }
-            variants.push((name, fields));
-        }
-        Ok(variants)
+        let field = |this: &mut Self| {
+            let (name, sort) = (this.new_function()?, this.defining_sort()?);
+            let is_foreign = this.context.foreign.is_in_sort(this.terms, sort);
+            if is_foreign { Err(Fault::foreign()) } else { Ok((name, sort)) }
+        };
+        let mut seen = FxHashSet::default();
+        self.rest_of_list(|this| match (this.lexer.opens(), this.new_function()?) {
+            (_, (name, _)) if !seen.insert(name) => Err(Fault::taken(name)),
+            (true, name) => Ok((name, this.rest_of_list(|this| this.enclosed(field))?)),
+            (false, name) => Ok((name, Vec::new())),
+        })
     }
 
     /// Declares the datatypes, whose names are the sorts' from `first` on, and their functions.
     fn introduce(&mut self, first: usize, sorts: &[Sort], group: Vec<Vec<Variant>>) -> Read<()> {
-        let (terms, names) = (&mut *self.builder.terms, &self.builder.context.sorts);
+        let (terms, names) = (&mut *self.terms, &self.context.sorts);
         let constructor = |(name, fields): &Variant| Constructor {
             name: name.0.into(),
             fields: fields.iter().map(|&(name, sort)| (name.0.into(), sort)).collect(),
@@ -140,9 +131,7 @@ impl<'a> Reader<'a, '_> {
         });
         self.lexer.start = 0;
         terms.declare_datatypes(Vec::from_iter(datatypes))?;
-        let generic = |parameters, result, body| {
-            Meaning::Generic(Box::new(Generic { parameters, result, body }))
-        };
+        let generic = Meaning::generic;
         for (&whole, variants) in sorts.iter().zip(group) {
             for (constructor, (name, fields)) in (0..).zip(variants) {
                 let parameters = fields.iter().map(|field| field.1).collect();

@@ -1,7 +1,6 @@
-//! What a script holds: assertions, marks, and the things that names stand for.
+//! What a script holds: assertions, and the things that names stand for.
 
 use super::fault::Fault;
-use super::macros::Macro;
 use super::operators::Operator;
 use crate::{Sort, Symbol, Term, Terms};
 
@@ -33,19 +32,6 @@ pub enum Role {
     Schema(Term),
 }
 
-/// A `:lblpos` or `:lblneg` attribute of a closed formula. No verdict depends on it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Mark {
-    pub name: Box<[u8]>,
-    pub term: Term,
-    /// The value of `term` at which the name is to be reported.
-    pub positive: bool,
-    /// How many scopes were open when it was read.
-    pub depth: u32,
-}
-
-pub type QuantifierNames = indexmap::IndexSet<Box<[u8]>, rustc_hash::FxBuildHasher>;
-
 /// What a name stands for in a term.
 #[derive(Clone, Debug)]
 pub enum Meaning {
@@ -59,7 +45,8 @@ pub enum Meaning {
     Local(Term, u32),
     /// The label of a `:named` attribute.
     Label(Term),
-    Macro(Box<Macro>),
+    /// A definition: the sorts of its parameters, and its body.
+    Macro(Box<[Sort]>, Term),
     Generic(Box<Generic>),
     /// Its declaration could not be read, so no term that uses it can.
     Unreadable(Box<Fault>),
@@ -83,6 +70,10 @@ pub enum Body {
 }
 
 impl Meaning {
+    pub(super) fn generic(parameters: Box<[Sort]>, result: Sort, body: Body) -> Meaning {
+        Meaning::Generic(Box::new(Generic { parameters, result, body }))
+    }
+
     /// The sorts of the parameters and the result, if there is one list of them.
     pub(super) fn signature<'a>(&'a self, terms: &'a Terms) -> Option<(&'a [Sort], Sort)> {
         Some(match self {
@@ -92,7 +83,7 @@ impl Meaning {
             Meaning::Function(symbol) => {
                 terms.declaration(*symbol).map(|it| (&*it.parameters, it.result))?
             }
-            Meaning::Macro(it) => (&it.parameters, terms.sort(it.body)),
+            Meaning::Macro(parameters, body) => (parameters, terms.sort(*body)),
             Meaning::Generic(it) => (&it.parameters, it.result),
             Meaning::Operator(_) | Meaning::Local(..) | Meaning::Unreadable(_) => return None,
         })
@@ -105,22 +96,17 @@ pub(super) enum SortMeaning {
     Set,
     /// From `declare-sort-parameter`.
     Parameter(Sort),
-    Declared {
-        ordinal: u32,
-        arity: usize,
-    },
-    /// `body` is built from parameters.
-    Defined {
-        body: Sort,
-        arity: usize,
-    },
+    /// Its ordinal and its arity.
+    Declared(u32, usize),
+    /// A sort that is built from so many parameters.
+    Defined(Sort, usize),
     Unreadable(Box<Fault>),
 }
 
 pub(super) const SORTS: [(&str, SortMeaning); 5] = [
-    ("Bool", SortMeaning::Defined { body: Sort::BOOL, arity: 0 }),
-    ("Int", SortMeaning::Defined { body: Sort::INT, arity: 0 }),
-    ("Real", SortMeaning::Defined { body: Sort::REAL, arity: 0 }),
+    ("Bool", SortMeaning::Defined(Sort::BOOL, 0)),
+    ("Int", SortMeaning::Defined(Sort::INT, 0)),
+    ("Real", SortMeaning::Defined(Sort::REAL, 0)),
     ("Array", SortMeaning::Array),
     ("Set", SortMeaning::Set),
 ];

@@ -3,7 +3,7 @@
 //! The shapes made here are part of the certificate format; `docs/terms.md` lists them.
 
 use super::convert::{MISFIT, Made, Unfolder};
-use crate::{Op, Sort, Term, Terms, conversion};
+use crate::{Op, Sort, SortError, Term, Terms, conversion};
 use dashu_ratio::RBig;
 
 /// An indexed one has its indices as its first arguments.
@@ -14,12 +14,10 @@ pub enum Extension {
     Divisible,
     Power,
     Signed,
-    /// How many of the arguments hold, or with weights their sum, is compared with a bound.
-    Count {
-        relation: Op,
-        exchanged: bool,
-        weighted: bool,
-    },
+    /// These compare with a bound how many arguments hold, or if set, the sum of their weights.
+    AtMost(bool),
+    AtLeast(bool),
+    Exactly(bool),
 }
 
 /// The value of a number that can be an exponent.
@@ -50,23 +48,28 @@ impl Unfolder<'_> {
                 let opposite = self.negative(modulus)?;
                 self.terms.make(Op::Ite, &[sign, modulus, opposite])
             }
-            (Extension::Count { relation, exchanged, weighted }, &[bound, ref rest @ ..]) => {
-                let one = self.terms.number(Sort::INT, RBig::ONE)?;
-                let (weights, formulas) = rest.split_at(if weighted { rest.len() / 2 } else { 0 });
-                if formulas.is_empty() || weighted && weights.len() != formulas.len() {
-                    return MISFIT;
-                }
-                let mut summands = vec![zero];
-                for (&formula, &weight) in
-                    formulas.iter().zip(weights.iter().chain([&one].into_iter().cycle()))
-                {
-                    summands.push(self.terms.make(Op::Ite, &[formula, weight, zero])?);
-                }
-                let sum = self.terms.make(Op::Add, &summands)?;
-                self.terms.make(relation, &if exchanged { [bound, sum] } else { [sum, bound] })
+            (Extension::AtMost(weighted) | Extension::AtLeast(weighted), &[bound, ..]) => {
+                let (sum, is_upper) =
+                    (self.count(&args[1..], weighted)?, matches!(operator, Extension::AtMost(_)));
+                self.terms.make(Op::Le, &if is_upper { [sum, bound] } else { [bound, sum] })
+            }
+            (Extension::Exactly(weighted), &[bound, ..]) => {
+                self.count(&args[1..], weighted).and_then(|sum| self.equal(sum, bound))
             }
             _ => MISFIT,
         }
+    }
+
+    /// The sum of the weights of the formulas that hold. Weights come first, or else are 1.
+    fn count(&mut self, args: &[Term], weighted: bool) -> Made {
+        let [zero, one] = [RBig::ZERO, RBig::ONE].map(|value| self.terms.number(Sort::INT, value));
+        let (weights, formulas) = args.split_at(if weighted { args.len() / 2 } else { 0 });
+        let (mut summands, one) = (vec![zero?], one?);
+        for (at, &formula) in formulas.iter().enumerate() {
+            let weight = if weighted { *weights.get(at).ok_or(SortError::Arguments)? } else { one };
+            summands.push(self.terms.make(Op::Ite, &[formula, weight, summands[0]])?);
+        }
+        self.terms.make(Op::Add, &summands)
     }
 
     /// By squaring, so that the term has the size of the exponent's digits.

@@ -72,7 +72,7 @@ pub(super) fn is_positive_place(Stacks { frames, values }: &mut Stacks) -> Optio
     let mut end = values.len();
     for frame in frames.iter_mut().rev() {
         match frame {
-            Frame::Apply { function: Function { head, .. }, base, .. } => {
+            Frame::Apply(Function { head, .. }, base, _) => {
                 match (*head, std::mem::replace(&mut end, *base) - *base) {
                     (Head::Operator(Operator::And | Operator::Or), _) => {}
                     (Head::Operator(Operator::Not | Operator::Implies), 0) => positive = !positive,
@@ -82,7 +82,7 @@ pub(super) fn is_positive_place(Stacks { frames, values }: &mut Stacks) -> Optio
                     _ => return None,
                 }
             }
-            Frame::Body { .. } | Frame::Annotation => {}
+            Frame::Body(..) | Frame::Annotation => {}
             _ => return None,
         }
     }

@@ -11,7 +11,7 @@ pub(super) enum Head {
     /// The position of a declared or defined function among the names.
     Name(usize),
     Indexed(Indexed),
-    ConstArray(Sort),
+    ConstArray,
     PartialOrder(u32),
     /// The tester of the constructor whose name has this position.
     Tester(usize),
@@ -55,32 +55,17 @@ pub(super) struct Scope {
 
 #[derive(Clone, Copy)]
 pub(super) enum Frame {
-    /// Its arguments are the values from `base` on.
-    Apply {
-        function: Function,
-        base: usize,
-        start: usize,
-    },
-    /// The bindings of a `let`, which are the pending variables from `base` on.
-    Bindings {
-        base: usize,
-    },
-    /// The body of a `let`.
-    Body {
-        outside: Scope,
-    },
-    /// The body of a binder. Its variables and then its hints are the values from `base` on.
-    Bound {
-        outside: Scope,
-        base: usize,
-        binder: Binder,
-    },
-    /// The subject or a case of a `match`. The values from `base` on are the subject, and then the
-    /// guard and the term of each case.
-    Match {
-        outside: Scope,
-        base: usize,
-    },
+    /// The function, the position of its first argument among the values, and its offset.
+    Apply(Function, usize, usize),
+    /// The bindings of a `let`, which are the pending variables from this position on.
+    Bindings(usize),
+    /// The body of a `let`, with what is in scope outside.
+    Body(Scope),
+    /// The body of a binder. Its variables and then its hints are the values from a position on.
+    Bound(Scope, usize, Binder),
+    /// The subject or a case of a `match`. The values from a position on are the subject, and then
+    /// the guard and the term of each case.
+    Match(Scope, usize),
     Annotation,
 }
 

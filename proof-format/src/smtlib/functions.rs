@@ -1,42 +1,32 @@
 //! What it means to apply a name of the script: which of its meanings fits, at which sorts, and
 //! the symbols that are declared on the way.
 
-use super::context::{Context, Family};
+use super::context::Family;
 use super::convert::Unfolder;
 use super::entries::{Body, Meaning, Role};
 use super::fault::{Fault, Read};
 use super::generic::{Bindings, is_parameter, operands, sorts_in, subterms};
-use super::macros::Expander;
 use super::sets::Set;
-use crate::{Declaration, Op, Sort, SortError, Symbol, Term, Terms};
+use super::state::Reader;
+use crate::{Declaration, Op, Sort, SortError, Symbol, Term};
+use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The most instances of one schema that a query adds.
 const MAX_INSTANCES: usize = 1 << 10;
 
-pub(super) struct Functions<'s> {
-    pub context: &'s mut Context,
-    pub terms: &'s mut Terms,
-    pub expander: &'s mut Expander,
-    /// What is read is no part of the script, so it must declare nothing.
-    pub is_apart: bool,
-}
+/// The position of a meaning among the names, and the sorts for its parameters.
+type Choice = (usize, Bindings);
 
-impl Functions<'_> {
-    #[inline]
-    pub fn unfolder(&mut self) -> Unfolder<'_> {
-        Unfolder { terms: self.terms, real_logic: self.context.real_logic }
-    }
-
+impl Reader<'_, '_> {
     /// Applies the name at `position`. `wanted` is the result's sort, if the script states it.
     #[inline]
     pub fn call(&mut self, position: usize, args: &mut [Term], wanted: Option<Sort>) -> Read<Term> {
         let names = &self.context.functions;
-        let is_plain = !names.is_overloaded(position)
-            && !matches!(names.meaning(position), Meaning::Generic(_));
-        let (position, bindings) = match is_plain {
-            true => (position, Bindings::default()),
-            false => self.choose(position, args, wanted)?,
+        let is_generic = matches!(names.meaning(position), Meaning::Generic(_));
+        let (position, bindings) = match is_generic || names.is_overloaded(position) {
+            true => self.choose(position, args, wanted)?,
+            false => (position, Bindings::default()),
         };
         let mut unfolder = Unfolder { terms: self.terms, real_logic: self.context.real_logic };
         Ok(match self.context.functions.meaning(position) {
@@ -44,9 +34,9 @@ impl Functions<'_> {
                 Ok(term) => term,
                 Err(_) => unfolder.converted_call(symbol, args)?,
             },
-            Meaning::Macro(definition) => {
-                unfolder.fit(args, &definition.parameters)?;
-                self.expander.expand(self.terms, definition.body, args)?
+            Meaning::Macro(parameters, body) => {
+                unfolder.fit(args, parameters)?;
+                self.expander.expand(self.terms, *body, args)?
             }
             Meaning::Generic(generic) => {
                 let sorts = generic.parameters.iter().chain([&generic.result]);
@@ -78,78 +68,56 @@ impl Functions<'_> {
 
     /// The one meaning that fits exactly, or else with conversions, or else the theory's. No
     /// conversion is tried if a meaning could not be read, since that one may fit exactly.
-    fn choose(
-        &self,
-        newest: usize,
-        args: &[Term],
-        wanted: Option<Sort>,
-    ) -> Read<(usize, Bindings)> {
+    fn choose(&self, newest: usize, args: &[Term], wanted: Option<Sort>) -> Read<Choice> {
         let names = &self.context.functions;
-        let find = |wanted: fn(&Meaning) -> bool| {
-            names.overloads(newest).find(|&at| wanted(names.meaning(at)))
-        };
-        let unreadable = find(|meaning| matches!(meaning, Meaning::Unreadable(_)));
+        let all = || names.overloads(newest).map(|at| (at, names.meaning(at)));
+        let unreadable = all().find(|(_, meaning)| matches!(meaning, Meaning::Unreadable(_)));
         for converts in [false, unreadable.is_none()] {
-            let fit = |at| Some((at, self.fit(names.meaning(at), args, wanted, converts)?));
-            let mut fitting = names.overloads(newest).filter_map(fit);
+            let mut fitting = all().filter_map(|(at, _)| self.fit(at, args, wanted, converts));
             match (fitting.next(), fitting.next()) {
                 (Some(only), None) => return Ok(only),
                 (Some(_), _) => return Err(Fault::malformed("several of its declarations fit")),
                 _ => {}
             }
         }
-        let other = unreadable.or(find(|meaning| matches!(meaning, Meaning::Operator(_))));
-        Ok((other.ok_or(SortError::Arguments)?, Bindings::default()))
+        let operator = all().find(|(_, meaning)| matches!(meaning, Meaning::Operator(_)));
+        Ok((unreadable.or(operator).ok_or(SortError::Arguments)?.0, Bindings::default()))
     }
 
-    fn fit(
-        &self,
-        meaning: &Meaning,
-        args: &[Term],
-        wanted: Option<Sort>,
-        converts: bool,
-    ) -> Option<Bindings> {
-        let (terms, mut bindings) = (&*self.terms, Bindings::default());
-        let (parameters, result) =
-            meaning.signature(terms).filter(|it| it.0.len() == args.len())?;
-        let is_convertible = |from: Sort, to: Sort| {
-            converts && to.is_arithmetic() && (from == Sort::INT || self.context.real_logic)
+    fn fit(&self, at: usize, args: &[Term], wanted: Option<Sort>, loose: bool) -> Option<Choice> {
+        let (terms, meaning) = (&*self.terms, self.context.functions.meaning(at));
+        let (parameters, result) = meaning.signature(terms)?;
+        let converts = |from: Sort, to: Sort| {
+            loose && to.is_arithmetic() && (from == Sort::INT || self.context.real_logic)
         };
-        if let Some(wanted) = wanted {
-            (bindings.unify(terms, result, wanted) || is_convertible(result, wanted))
+        let mut bindings = Bindings::default();
+        let is_wanted = |wanted| bindings.unify(terms, result, wanted) || converts(result, wanted);
+        (parameters.len() == args.len() && wanted.is_none_or(is_wanted)).then_some(())?;
+        // An integer may stand for a real, so it is the last to decide a parameter.
+        let pairs = || parameters.iter().copied().zip(args.iter().map(|&arg| terms.sort(arg)));
+        for (parameter, sort) in pairs().filter(|pair| pair.1 != Sort::INT).chain(pairs()) {
+            let is_exact = bindings.unify(terms, parameter, sort);
+            (is_exact || converts(sort, bindings.get(parameter).unwrap_or(parameter)))
                 .then_some(())?;
         }
-        // An integer may stand for a real, so it is the last to decide a parameter.
-        for is_integer in [false, true] {
-            for (&parameter, sort) in parameters.iter().zip(args.iter().map(|&arg| terms.sort(arg)))
-            {
-                let fits = (sort == Sort::INT) != is_integer
-                    || bindings.unify(terms, parameter, sort)
-                    || is_convertible(sort, bindings.get(parameter).unwrap_or(parameter));
-                fits.then_some(())?;
-            }
-        }
         // As in Z3, a constructor needs no `as` if the script has spelt only one sort that fits.
-        let count = terms.datatype(result).map_or(0, |datatype| datatype.parameters as usize);
-        if matches!(meaning, Meaning::Generic(it) if matches!(it.body, Body::Construct(_)))
-            && bindings.0.len() < count
+        let is_open =
+            terms.datatype(result).is_some_and(|it| bindings.0.len() < it.parameters as usize);
+        if is_open
+            && matches!(meaning, Meaning::Generic(it) if matches!(it.body, Body::Construct(_)))
         {
-            let completed = |&sort: &Sort| {
-                let mut completed = bindings.clone();
-                let is_ground = |it: &Bindings| it.0.iter().all(|it| !is_parameter(terms, it.1));
-                (completed.unify(terms, result, sort) && is_ground(&completed)).then_some(completed)
-            };
-            if let [only] = &Vec::from_iter(self.context.spelt.iter().filter_map(completed))[..] {
-                return Some(only.clone());
+            let fits = |sort: &&Sort| bindings.clone().unify(terms, result, **sort);
+            if let [&only] = Vec::from_iter(self.context.spelt.iter().filter(fits))[..] {
+                bindings.unify(terms, result, only);
             }
         }
-        Some(bindings)
+        Some((at, bindings))
     }
 
     /// The constructor or selector of `subject`'s datatype among the meanings of a name.
-    pub fn part(&self, newest: usize, subject: Term) -> Read<Body> {
+    pub fn part(&self, newest: usize, subject: Term) -> Option<Body> {
         let (terms, names) = (&*self.terms, &self.context.functions);
-        let part = |at| {
+        names.overloads(newest).find_map(|at| {
             let Meaning::Generic(generic) = names.meaning(at) else { return None };
             let whole = match generic.body {
                 Body::Construct(_) => generic.result,
@@ -157,8 +125,7 @@ impl Functions<'_> {
                 Body::Declared(_) | Body::Defined(_) => return None,
             };
             Bindings::default().unify(terms, whole, terms.sort(subject)).then_some(generic.body)
-        };
-        Ok(names.overloads(newest).find_map(part).ok_or(SortError::Arguments)?)
+        })
     }
 
     /// The symbol of a family at these sorts, the result last.
@@ -167,7 +134,8 @@ impl Functions<'_> {
         if let Some(&(symbol, _)) = self.context.members.get(&key) {
             return Ok(symbol);
         }
-        if self.is_apart || self.context.mentions_parameter && !matches!(family, Family::Generic(_))
+        if self.local.is_apart
+            || self.local.mentions_parameter && !matches!(family, Family::Generic(_))
         {
             return Err(Fault {
                 unsupported: true,
@@ -211,22 +179,18 @@ impl Functions<'_> {
 
     /// Z3's `(_ partial-order index)`: for each sort, some relation with the three axioms.
     pub fn partial_order(&mut self, index: u32, args: &[Term]) -> Read<Term> {
-        let sort = self.terms.sort(*args.first().ok_or(SortError::Arguments)?);
-        let (known, name) = (self.context.members.len(), format!("partial-order-{index}"));
-        let sorts = [sort, sort, Sort::BOOL].into();
-        let order =
-            Op::Apply(self.member(Family::PartialOrder(index), name.as_bytes().into(), sorts)?);
+        let (sort, known) = (self.terms.sort(args[0]), self.context.members.len());
+        let (name, sorts) = (b"partial-order"[..].into(), [sort, sort, Sort::BOOL].into());
+        let order = Op::Apply(self.member(Family::PartialOrder(index), name, sorts)?);
         if self.context.members.len() > known {
-            let terms = &mut *self.terms;
-            let [x, y, z] = [0, 1, 2].map(|at| terms.make(Op::Variable(sort, at), &[]));
-            let (x, y, z) = (x?, y?, z?);
-            let [xx, xy, yx, yz, xz] =
-                [[x, x], [x, y], [y, x], [y, z], [x, z]].map(|it| terms.make(order, &it));
-            let (xy, same) = (xy?, terms.make(Op::Eq, &[x, y])?);
-            let antisymmetric = !terms.make(Op::And, &[xy, yx?, !same])?;
-            let transitive = !terms.make(Op::And, &[xy, yz?, !xz?])?;
-            for parts in [&[x, xx?][..], &[x, y, antisymmetric], &[x, y, z, transitive]] {
-                let axiom = terms.make(Op::Forall(parts.len() as u32 - 1), parts)?;
+            let mut make = |op, args: &[Term]| self.terms.make(op, args).expect("the sorts fit");
+            let [x, y, z] = [0, 1, 2].map(|at| make(Op::Variable(sort, at), &[]));
+            let pairs = [[x, x], [x, y], [y, x], [y, z], [x, z]];
+            let [xx, xy, yx, yz, xz] = pairs.map(|pair| make(order, &pair));
+            let same = make(Op::Eq, &[x, y]);
+            let [cycle, gap] = [[xy, yx, !same], [xy, yz, !xz]].map(|all| make(Op::And, &all));
+            for parts in [&[x, xx][..], &[x, y, !cycle], &[x, y, z, !gap]] {
+                let axiom = make(Op::Forall(parts.len() as u32 - 1), parts);
                 self.context.add_axiom(Ok(axiom), Role::Implied);
             }
         }
@@ -243,34 +207,32 @@ impl Functions<'_> {
     /// Asserts what follows at a query from schemas and universes, unless it is asserted already.
     /// What cannot be made is left out, which never leads to `sat`: a schema bars it.
     pub fn complete(&mut self) -> Read<()> {
-        let mut implied = Vec::new();
+        let mut implied = IndexSet::new();
         if self.context.sort_parameters > 0 {
             let _ = self.instantiate_schemas(&mut implied);
         }
         let universes = self.context.members.keys().filter(|key| key.0 == Family::Universe);
         for sort in Vec::from_iter(universes.map(|key| key.1[0])) {
-            let sets = self.context.functions.meanings_mut().filter_map(|meaning| match *meaning {
-                Meaning::Constant(_, set) if self.terms.sort(set) == sort => Some(set),
-                _ => None,
-            });
-            for set in Vec::from_iter(sets) {
-                let universe = self.universe(sort)?;
-                implied.push((self.unfolder().set(Set::Subset, &[set, universe])?, None));
+            for at in 0..self.context.functions.len() {
+                if let Meaning::Constant(_, set) = *self.context.functions.meaning(at)
+                    && self.terms.sort(set) == sort
+                {
+                    let sets = [set, self.universe(sort)?];
+                    implied.insert((self.unfolder().set(Set::Subset, &sets)?, None));
+                }
             }
         }
         if !implied.is_empty() {
             let live = self.context.assertions.iter().filter(|live| live.role == Role::Implied);
-            let mut known =
-                FxHashSet::from_iter(live.filter_map(|it| Some((it.term?, it.name.clone()))));
-            for (formula, name) in implied.into_iter().filter(|it| known.insert(it.clone())) {
-                self.context.assert(Ok(formula), name, Role::Implied);
-            }
+            let live = FxHashSet::from_iter(live.map(|it| (it.term, it.name.clone())));
+            implied.retain(|(formula, name)| !live.contains(&(Some(*formula), name.clone())));
         }
+        implied.into_iter().for_each(|it| self.context.assert(Ok(it.0), it.1, Role::Implied));
         Ok(())
     }
 
     /// Gives each schema's parameters, in every way, the sorts that the script's formulas use.
-    fn instantiate_schemas(&mut self, found: &mut Vec<(Term, Option<Box<[u8]>>)>) -> Read<()> {
+    fn instantiate_schemas(&mut self, found: &mut IndexSet<(Term, Option<Box<[u8]>>)>) -> Read<()> {
         let (mut schemas, mut roots) = (Vec::new(), self.context.assumptions.clone());
         for assertion in &self.context.assertions {
             match assertion.role {
@@ -292,7 +254,7 @@ impl Functions<'_> {
                     bindings.0.push((parameter, sorts[code % sorts.len()]));
                     code /= sorts.len();
                 }
-                found.push((self.instance(formula, &bindings)?, name.clone()));
+                found.insert((self.instance(formula, &bindings)?, name.clone()));
             }
         }
         Ok(())

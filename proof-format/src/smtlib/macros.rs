@@ -6,18 +6,12 @@
 
 use super::fault::{Fault, Read};
 use crate::binder::{Images, MAX_WORK};
-use crate::{Op, Sort, Term, Terms};
+use crate::{Op, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::mem::take;
 
 /// The most arguments that expansion may write in one command.
 pub const MAX_EXPANSION: usize = MAX_WORK;
-
-#[derive(Clone, Debug)]
-pub struct Macro {
-    pub parameters: Box<[Sort]>,
-    pub body: Term,
-}
 
 #[derive(Default)]
 pub(super) struct Expander {

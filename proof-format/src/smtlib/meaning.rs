@@ -3,22 +3,19 @@
 //! Invariant: a term is written for the place where it stands, under the variables that are bound
 //! there. Whatever moves it under more of them shifts it.
 
-use super::context::Context;
-use super::convert::Unfolder;
 use super::entries::{Body, Meaning};
 use super::extensions::{Extension, exponent};
 use super::fault::{Fault, Read};
 use super::format1::{self, Form};
 use super::frames::{Binder, Function, Head, Scope};
-use super::functions::Functions;
-use super::lexer::{Token, literal, small_value};
+use super::lexer::{Token, literal};
 use super::literals::constant;
-use super::macros::Expander;
 use super::operators::{Arith, Operator};
 use super::sets::Set;
+use super::state::Reader;
 use super::words::Indexed;
 use crate::binder::MAX_VARIABLES;
-use crate::{Declaration, Op, Sort, SortError, SortKind, Term, Terms, pointwise};
+use crate::{Declaration, Op, Sort, SortError, Term, pointwise};
 
 /// Names that are no misspellings: if they are not read, they are not supported.
 const FOREIGN_PREFIXES: &str = "str. re. seq. fp. set. bag. rel. ff. int. real. sep. tuple is- \
@@ -34,41 +31,7 @@ pub(super) fn unknown(name: &[u8]) -> Fault {
     if foreign { Fault::unsupported(name) } else { Fault::about(name, "is not declared") }
 }
 
-/// Builds the terms of one command.
-pub(super) struct Builder<'a, 's> {
-    pub context: &'s mut Context,
-    pub terms: &'s mut Terms,
-    expander: &'s mut Expander,
-    /// How many names there were before the command. The later ones are its variables.
-    outer_names: usize,
-    /// How many variables are bound here.
-    pub depth: u32,
-    /// The command's `:named` terms. They become names if it succeeds.
-    labels: indexmap::IndexMap<&'a [u8], Term, rustc_hash::FxBuildHasher>,
-    /// Format 1 has replaced a quantifier, which holds only in its place.
-    is_skolemised: bool,
-    /// What is read is no part of the script: a pattern, or a term whose value is asked for.
-    pub is_apart: bool,
-}
-
-impl<'a, 's> Builder<'a, 's> {
-    pub fn new(context: &'s mut Context, terms: &'s mut Terms, expander: &'s mut Expander) -> Self {
-        expander.restart();
-        let (outer_names, labels) = (context.functions.len(), Default::default());
-        let (is_skolemised, is_apart) = (false, false);
-        Builder { context, terms, expander, outer_names, depth: 0, labels, is_skolemised, is_apart }
-    }
-
-    #[inline]
-    pub fn functions(&mut self) -> Functions<'_> {
-        let Builder { context, terms, expander, is_apart, .. } = self;
-        Functions { context, terms, expander, is_apart: *is_apart }
-    }
-
-    fn unfolder(&mut self) -> Unfolder<'_> {
-        Unfolder { terms: self.terms, real_logic: self.context.real_logic }
-    }
-
+impl<'a> Reader<'a, '_> {
     pub fn literal(&mut self, token: Token) -> Read<Term> {
         let is_real = self.context.real_logic && !self.context.mentions_int;
         constant(self.terms, token, if is_real { Sort::REAL } else { Sort::INT })
@@ -78,14 +41,15 @@ impl<'a, 's> Builder<'a, 's> {
     #[inline]
     pub fn variable(&mut self, name: &[u8], wanted: Option<Sort>) -> Read<Term> {
         // A label that takes a name over does so at once, though it is bound only with its command.
-        let is_current = |&at: &usize| at >= self.outer_names || !self.labels.contains_key(name);
+        let is_current =
+            |&at: &usize| at >= self.local.outer_names || !self.local.labels.contains_key(name);
         let Some(position) = self.context.functions.find(name).filter(is_current) else {
             return self.undeclared_variable(name, wanted);
         };
         match *self.context.functions.meaning(position) {
-            Meaning::Local(term, depth) if depth == self.depth => Ok(term),
+            Meaning::Local(term, depth) if depth == self.local.depth => Ok(term),
             Meaning::Local(term, depth) => {
-                self.expander.shift(self.terms, term, self.depth - depth)
+                self.expander.shift(self.terms, term, self.local.depth - depth)
             }
             _ if self.context.functions.is_overloaded(position) => self.constant(position, wanted),
             Meaning::Term(term) | Meaning::Constant(_, term) | Meaning::Label(term) => Ok(term),
@@ -100,20 +64,22 @@ impl<'a, 's> Builder<'a, 's> {
     }
 
     fn constant(&mut self, position: usize, wanted: Option<Sort>) -> Read<Term> {
-        let term = self.functions().call(position, &mut [], wanted);
+        let term = self.call(position, &mut [], wanted);
         term.map_err(|fault| fault.of_use(self.context.functions.name(position)))
     }
 
     /// A label from earlier in this command, a constant that needs its sort, or a negative number
     /// as Z3 spells it.
     fn undeclared_variable(&mut self, name: &[u8], wanted: Option<Sort>) -> Read<Term> {
-        if let Some(&term) = self.labels.get(name) {
-            return if self.is_skolemised { Err(format1::left_out()) } else { Ok(term) };
+        if let Some(&term) = self.local.labels.get(name) {
+            return if self.local.is_skolemised { Err(format1::left_out()) } else { Ok(term) };
         }
-        match (name, wanted.filter(|_| self.context.format.knows(name))) {
+        match (name, wanted.filter(|_| self.is_reserved(name))) {
             (b"set.empty", Some(sort)) => return Ok(self.unfolder().empty_set(sort)?),
-            (b"set.universe", Some(sort)) => return self.functions().universe(sort),
-            ([b'@', ..], Some(sort)) if self.is_apart => return self.element(name, sort),
+            (b"set.universe", Some(sort)) => return self.universe(sort),
+            ([b'@', ..], Some(sort)) if self.local.is_apart => {
+                return self.element(name, sort).ok_or(unknown(name));
+            }
             _ => {}
         }
         let magnitude = name.strip_prefix(b"-").and_then(literal).ok_or_else(|| unknown(name))?;
@@ -121,30 +87,31 @@ impl<'a, 's> Builder<'a, 's> {
         Ok(self.unfolder().negative(magnitude)?)
     }
 
-    /// An abstract value, as a model prints it.
-    fn element(&mut self, name: &[u8], sort: Sort) -> Read<Term> {
-        let SortKind::Declared { ordinal, .. } = *self.terms.kind(sort) else {
-            return Err(unknown(name));
-        };
-        let digits = self.context.sort_names.get(ordinal as usize).and_then(|sort_name| {
-            name[1..].strip_prefix(&**sort_name)?.strip_prefix(b"_").and_then(literal)
-        });
-        let number =
-            if let Some(Token::Numeral(digits)) = digits { small_value(digits) } else { None };
-        let number =
-            number.and_then(|number| number.try_into().ok()).ok_or_else(|| unknown(name))?;
-        Ok(self.terms.make(Op::Element(sort, number), &[])?)
+    /// An abstract value, as a model prints it: its number follows the last `_`.
+    fn element(&mut self, name: &[u8], sort: Sort) -> Option<Term> {
+        let number = str::from_utf8(name).ok()?.rsplit_once('_')?.1.parse().ok()?;
+        self.terms.make(Op::Element(sort, number), &[]).ok()
+    }
+
+    /// The position of a name that can be used.
+    pub fn position(&self, name: &[u8]) -> Read<usize> {
+        let position = self.context.functions.find(name).ok_or_else(|| unknown(name))?;
+        match self.context.functions.meaning(position) {
+            Meaning::Unreadable(fault) if !self.context.functions.is_overloaded(position) => {
+                Err(Fault::clone(fault))
+            }
+            _ => Ok(position),
+        }
     }
 
     /// A name with arguments.
     #[inline]
     pub fn head(&mut self, name: &[u8]) -> Read<Head> {
-        let Some(position) = self.context.functions.find(name) else {
-            let tested = name.strip_prefix(b"is-").filter(|_| self.context.format.knows(name));
-            return tested
-                .and_then(|it| self.part(it).ok())
-                .map(Head::Tester)
-                .ok_or_else(|| unknown(name));
+        let position = match (self.position(name), name.strip_prefix(b"is-")) {
+            (Err(_), Some(tested)) if self.is_reserved(name) => {
+                return self.position(tested).map(Head::Tester).or(Err(unknown(name)));
+            }
+            (position, _) => position?,
         };
         match self.context.functions.meaning(position) {
             &Meaning::Operator(operator) => {
@@ -152,22 +119,17 @@ impl<'a, 's> Builder<'a, 's> {
                     matches!(operator, Operator::Arith(Arith::Div | Arith::Mod | Arith::ToInt));
                 Ok(Head::Operator(operator))
             }
-            Meaning::Function(_) | Meaning::Macro(_) | Meaning::Generic(_) => {
+            Meaning::Function(_) | Meaning::Macro(..) | Meaning::Generic(_) => {
                 Ok(Head::Name(position))
             }
             _ if self.context.functions.is_overloaded(position) => Ok(Head::Name(position)),
-            Meaning::Unreadable(fault) => Err(Fault::clone(fault)),
             _ => Err(Fault::about(name, "takes no arguments")),
         }
     }
 
-    /// The position of the name of a constructor or selector.
-    pub fn part(&self, name: &[u8]) -> Read<usize> {
-        let position = self.context.functions.find(name).ok_or_else(|| unknown(name))?;
-        match self.context.functions.meaning(position) {
-            Meaning::Unreadable(fault) => Err(Fault::clone(fault)),
-            _ => Ok(position),
-        }
+    /// Whether `word` has its own meaning, and not one that the script gave it.
+    pub fn is_reserved(&self, word: &[u8]) -> bool {
+        self.context.functions.find(word).is_none() && self.context.format.knows(word)
     }
 
     #[inline]
@@ -181,12 +143,12 @@ impl<'a, 's> Builder<'a, 's> {
                 return Err(SortError::Arguments.into());
             }
             (Head::Operator(operator), _) => self.operator(operator, args)?,
-            (Head::Name(position), _) => self.functions().call(position, args, sort)?,
+            (Head::Name(position), _) => self.call(position, args, sort)?,
             (Head::BinaryImplication, [_, _, _, ..]) => return Err(format1::left_out()),
             (Head::BinaryImplication, _) => self.operator(Operator::Implies, args)?,
-            (Head::ConstArray(sort), _) => {
+            (Head::ConstArray, _) => {
                 let is_nested = self.context.format.has_form(Form::SeveralIndices);
-                self.unfolder().constant_array(sort, args, is_nested)?
+                self.unfolder().constant_array(sort.expect("it follows 'as'"), args, is_nested)?
             }
             (Head::Indexed(indexed), _) => {
                 if let Indexed::Repeat(count) = indexed {
@@ -194,19 +156,12 @@ impl<'a, 's> Builder<'a, 's> {
                 }
                 self.unfolder().indexed(indexed, args)?
             }
-            (Head::PartialOrder(index), _) => self.functions().partial_order(index, args)?,
-            (Head::Tester(name), &[subject]) => match self.functions().part(name, subject)? {
-                Body::Construct(constructor) => self.terms.make(Op::Is(constructor), args)?,
-                _ => return Err(Fault::expected("a constructor")),
+            (Head::PartialOrder(index), _) => self.partial_order(index, args)?,
+            (Head::Tester(name), &[subject]) => match self.part(name, subject) {
+                Some(Body::Construct(constructor)) => self.terms.make(Op::Is(constructor), args)?,
+                _ => return Err(Fault::expected("a constructor of the argument's datatype")),
             },
-            (Head::Update(name), &[subject, value]) => {
-                match self.functions().part(name, subject)? {
-                    Body::Field(constructor, field) => {
-                        self.update(subject, constructor, field, value)?
-                    }
-                    _ => return Err(Fault::expected("a selector")),
-                }
-            }
+            (Head::Update(name), &[subject, value]) => self.update(name, subject, value)?,
             _ => return Err(SortError::Arguments.into()),
         };
         sort.map_or(Ok(term), |sort| self.ascribe(term, sort))
@@ -225,7 +180,7 @@ impl<'a, 's> Builder<'a, 's> {
             }
             (Operator::Set(Set::Rest), &[set]) => {
                 let sort = self.terms.sort(set);
-                let universe = self.functions().universe(sort)?;
+                let universe = self.universe(sort)?;
                 return Ok(self.unfolder().set(Set::Difference, &[universe, set])?);
             }
             _ => {}
@@ -254,7 +209,10 @@ impl<'a, 's> Builder<'a, 's> {
     }
 
     /// A value of another constructor stays as it is.
-    fn update(&mut self, subject: Term, constructor: u32, field: u32, value: Term) -> Read<Term> {
+    fn update(&mut self, selector: usize, subject: Term, value: Term) -> Read<Term> {
+        let Some(Body::Field(constructor, field)) = self.part(selector, subject) else {
+            return Err(Fault::expected("a selector of the argument's datatype"));
+        };
         let (sort, mut fields) = (self.terms.sort(subject), self.fields(subject, constructor)?);
         fields[field as usize] = self.ascribe(value, self.terms.sort(fields[field as usize]))?;
         let updated = self.terms.make(Op::Construct(sort, constructor), &fields)?;
@@ -267,46 +225,38 @@ impl<'a, 's> Builder<'a, 's> {
 
     /// Binds the variables of a pattern, and gives its guard. `None` is the wildcard. A name alone
     /// is a variable unless it is a constructor of the subject's datatype.
-    pub fn pattern(
-        &mut self,
-        subject: Term,
-        name: Option<&[u8]>,
-        variables: Option<&[Option<&[u8]>]>,
-    ) -> Read<Term> {
+    pub fn pattern(&mut self, subject: Term, names: &[Option<&[u8]>]) -> Read<Term> {
         let datatype = self.terms.datatype(self.terms.sort(subject));
         let all = &datatype.ok_or(Fault::expected("a datatype to match"))?.constructors;
-        let Some(name) = name else { return Ok(Term::TRUE) };
-        let Some(constructor) = all.iter().position(|it| *it.name == *name) else {
-            self.bind(name, subject);
-            return variables.map_or(Ok(Term::TRUE), |_| {
-                Err(Fault::about(name, "is no constructor of this datatype"))
-            });
+        let constructor = all.iter().position(|it| names.first() == Some(&Some(&it.name)));
+        let (guard, variables, values) = match constructor.map(|at| at as u32) {
+            Some(at) => {
+                (self.terms.make(Op::Is(at), &[subject])?, &names[1..], self.fields(subject, at)?)
+            }
+            None => (Term::TRUE, names, vec![subject]),
         };
-        let (fields, variables) =
-            (self.fields(subject, constructor as u32)?, variables.unwrap_or_default());
-        if fields.len() != variables.len() {
-            return Err(Fault::about(name, "has another number of fields"));
+        if variables.len() != values.len() {
+            return Err(Fault::expected(
+                "a constructor of this datatype, with one name for each field",
+            ));
         }
         let outer = self.context.functions.len();
-        for (variable, field) in variables.iter().zip(fields) {
-            if let Some(name) = variable.filter(|name| self.bind(name, field) >= Some(outer)) {
+        for (variable, value) in variables.iter().zip(values) {
+            if let Some(name) = variable.filter(|name| self.bind(name, value) >= Some(outer)) {
                 return Err(Fault::about(name, "is bound twice"));
             }
         }
-        Ok(self.terms.make(Op::Is(constructor as u32), &[subject])?)
+        Ok(guard)
     }
 
     /// The term of the first case whose guard holds. `cases` holds guards and terms in turn.
     pub fn choice(&mut self, subject: Term, cases: &[Term]) -> Read<Term> {
         let count = self.terms.constructors(self.terms.sort(subject)).map_or(0, <[_]>::len);
         let mut guards = rustc_hash::FxHashSet::default();
-        let is_last = |case: &[Term]| {
-            case[0] == Term::TRUE || guards.insert(case[0]) && guards.len() == count
-        };
-        let last = cases
-            .chunks(2)
-            .position(is_last)
-            .ok_or(Fault::expected("a case for each constructor"))?;
+        let is_last =
+            |&guard: &Term| guard == Term::TRUE || guards.insert(guard) && guards.len() == count;
+        let last = cases.iter().step_by(2).position(is_last);
+        let last = last.ok_or(Fault::expected("a case for each constructor"))?;
         let choose =
             |other, case: &[Term]| self.operator(Operator::Ite, &mut [case[0], case[1], other]);
         cases[..2 * last].chunks(2).rev().try_fold(cases[2 * last + 1], choose)
@@ -322,18 +272,9 @@ impl<'a, 's> Builder<'a, 's> {
         }
     }
 
-    pub fn scope(&self) -> Scope {
-        Scope { names: self.context.functions.len(), depth: self.depth }
-    }
-
-    pub fn leave(&mut self, outside: Scope) {
-        self.context.functions.truncate(outside.names);
-        self.depth = outside.depth;
-    }
-
     /// Lets `name` stand for a term of this place, and gives the position of the name that it hides.
     pub fn bind(&mut self, name: &[u8], term: Term) -> Option<usize> {
-        self.context.functions.bind(name, Meaning::Local(term, self.depth))
+        self.context.functions.bind(name, Meaning::Local(term, self.local.depth))
     }
 
     /// Of two variables with one name, the later counts.
@@ -345,71 +286,49 @@ impl<'a, 's> Builder<'a, 's> {
         Ok(variable)
     }
 
-    /// Moves under a binder, and appends its variables to `declared`.
-    pub fn enter(&mut self, variables: &[(&[u8], Sort)], declared: &mut Vec<Term>) -> Read<Scope> {
-        let outside = self.scope();
-        if variables.len() > (MAX_VARIABLES - self.depth) as usize {
+    /// Moves under a binder, and gives its variables.
+    pub fn enter(&mut self, variables: &[(&[u8], Sort)]) -> Read<Vec<Term>> {
+        if variables.len() > (MAX_VARIABLES - self.local.depth) as usize {
             return Err(Fault::malformed(format!("more than {MAX_VARIABLES} variables are bound")));
         }
-        self.depth += variables.len() as u32;
-        for (index, &(name, sort)) in (0..).zip(variables) {
-            declared.push(self.bind_variable(name, Op::Variable(sort, index), outside)?);
-        }
-        Ok(outside)
+        let outside = self.scope();
+        self.local.depth += variables.len() as u32;
+        let bind =
+            |(&(name, sort), index)| self.bind_variable(name, Op::Variable(sort, index), outside);
+        variables.iter().zip(0..).map(bind).collect()
     }
 
     /// Format 1's constant for a variable of an existential.
     pub fn skolemise(&mut self, name: &[u8], result: Sort, outside: Scope) -> Read<Term> {
-        self.is_skolemised = true;
+        self.local.is_skolemised = true;
         let witness = Declaration { name: name.into(), parameters: Box::default(), result };
         let witness = Op::Apply(self.terms.declare(witness));
         self.bind_variable(name, witness, outside)
     }
 
-    /// Moves under a binder. A `lambda` is one binder for each of its variables.
-    pub fn begin_binder(
+    /// `∃x. body` is `¬∀x. ¬body`. `parts` are `count` variables, and then any hints.
+    pub fn abstraction(
         &mut self,
         binder: Binder,
-        variables: &[(&[u8], Sort)],
-        declared: &mut Vec<Term>,
-    ) -> Read<Scope> {
-        let outside = self.scope();
-        for group in variables.chunks(if binder == Binder::Lambda { 1 } else { usize::MAX }) {
-            self.enter(group, declared)?;
-        }
-        Ok(outside)
-    }
-
-    /// `∃x. body` is `¬∀x. ¬body`. `parts` are the variables, and then any hints.
-    pub fn end_binder(
-        &mut self,
-        binder: Binder,
+        count: u32,
         parts: &[Term],
         body: Term,
-        outside: Scope,
     ) -> Read<Term> {
-        let (count, exists) = (self.depth - outside.depth, binder == Binder::Exists);
-        let (variables, hints) = parts.split_at(count as usize);
-        self.leave(outside);
-        if binder == Binder::Lambda {
+        let ((variables, hints), exists) =
+            (parts.split_at(count as usize), binder == Binder::Exists);
+        if binder == Binder::Lambda || count == 0 {
             let lambda = |body, &variable| pointwise::lambda(self.terms, variable, body);
             return Ok(variables.iter().rev().try_fold(body, lambda)?);
         }
-        let body = self.ascribe(body, Sort::BOOL)?;
-        if count == 0 {
-            return Ok(body);
-        }
-        let args = [variables, &[body.negated_if(exists)], hints].concat();
+        let args =
+            [variables, &[self.ascribe(body, Sort::BOOL)?.negated_if(exists)], hints].concat();
         Ok(self.terms.make(Op::Forall(count), &args)?.negated_if(exists))
     }
 
     /// Refuses a term with a part of a foreign sort, where a value of it would be relied on.
     pub fn native(&mut self, term: Term) -> Read<Term> {
-        if self.context.foreign.is_in_term(self.terms, term) {
-            Err(Fault::foreign())
-        } else {
-            Ok(term)
-        }
+        let is_foreign = self.context.foreign.is_in_term(self.terms, term);
+        if is_foreign { Err(Fault::foreign()) } else { Ok(term) }
     }
 
     /// A `:named` attribute.
@@ -417,20 +336,17 @@ impl<'a, 's> Builder<'a, 's> {
         if !self.terms.is_closed(term) {
             return Err(Fault::about(name, "names a term that has a free variable"));
         }
-        self.labels.insert(name, term).map_or(Ok(()), |_| Err(Fault::taken(name)))
+        self.local.labels.insert(name, term).map_or(Ok(()), |_| Err(Fault::taken(name)))
     }
 
     /// Turns the labels of a command that has been read into names.
     pub fn define_labels(&mut self) -> Read<()> {
-        for (name, term) in std::mem::take(&mut self.labels) {
+        for (name, term) in std::mem::take(&mut self.local.labels) {
             if !self.context.may_declare_function(name) {
                 return Err(Fault::taken(name));
             }
-            let meaning = match self.is_skolemised {
-                true => Meaning::Unreadable(Box::new(format1::left_out())),
-                false if self.context.mentions_parameter => {
-                    Meaning::Unreadable(Box::new(Fault::unsupported(name)))
-                }
+            let meaning = match self.local.is_skolemised || self.local.mentions_parameter {
+                true => Meaning::Unreadable(Box::new(Fault::lacking("a use of this label"))),
                 false => Meaning::Label(term),
             };
             self.context.functions.bind(name, meaning);

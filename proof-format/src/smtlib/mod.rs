@@ -27,24 +27,28 @@ mod reader;
 mod recovery;
 mod sets;
 mod sorts;
+mod state;
 #[cfg(test)]
 mod tests;
 mod words;
 
 pub use commands::Command;
-pub use entries::{Assertion, Mark, Meaning, QuantifierNames, Role};
+pub use entries::{Assertion, Meaning, Role};
 pub use fault::{Error, Fault};
 pub use lexer::{Lexer, Token, is_symbol_byte};
 pub use literals::MAX_DIGITS;
 pub use macros::MAX_EXPANSION;
+pub use state::{Advisor, Attribute};
 
 use crate::certificate::Format;
 use crate::{Sort, Term, Terms};
 use context::{Context, ROOM, ROOM_PER_BYTE};
 use lexer::Extent;
-use reader::{Reader, Scratch};
 use sha2::{Digest, Sha256};
+use state::{Reader, Scratch};
 use std::sync::Arc;
+
+type Outcome = Option<Result<Command, Error>>;
 
 #[derive(Default)]
 pub struct Script {
@@ -63,6 +67,7 @@ pub struct Script {
     digest: [u8; 32],
     /// The last assertion stands for unsupported assumptions, and goes with their query.
     stand_in: bool,
+    /// It knows no name until [`Script::prepare`] or [`Script::set_format`] gives it the theories'.
     context: Context,
     scratch: Scratch,
 }
@@ -76,6 +81,12 @@ impl Script {
     /// Reads the script as certificates of this format do. Only before the first command.
     pub fn set_format(&mut self, format: Format) {
         self.context = Context::new(format);
+    }
+
+    fn prepare(&mut self) {
+        if self.context.functions.len() == 0 {
+            self.set_format(Format::default());
+        }
     }
 
     pub fn format(&self) -> Format {
@@ -99,7 +110,12 @@ impl Script {
     }
 
     /// Reads the next command. `None` means that it needs more text, or that the script has ended.
-    pub fn next(&mut self, terms: &mut Terms) -> Option<Result<Command, Error>> {
+    pub fn next(&mut self, terms: &mut Terms) -> Outcome {
+        self.next_with(terms, None)
+    }
+
+    pub fn next_with(&mut self, terms: &mut Terms, advisor: Option<Advisor>) -> Outcome {
+        self.prepare();
         if self.exited || !self.skip_blanks() {
             return None;
         }
@@ -111,6 +127,7 @@ impl Script {
         }
         let (bytes, serial) = (terms.bytes(), self.context.serial);
         let mut reader = Reader::new(Lexer::new(rest), &mut self.context, terms, &mut self.scratch);
+        reader.advisor = advisor.map(|advisor| advisor as Advisor);
         let mut outcome = reader.command();
         let (mut blamed, mut length) = (reader.lexer.start, reader.lexer.end);
         if matches!(outcome, Ok(Command::Other) | Err(_)) {
@@ -140,9 +157,8 @@ impl Script {
 
     /// Gives the place of the latest command to the reasons after `serial` that have none.
     fn place_refusals(&mut self, serial: u64) {
-        for at in self.context.refusals.partition_point(|old| old.0 <= serial)
-            ..self.context.refusals.len()
-        {
+        let first = self.context.refusals.partition_point(|old| old.0 <= serial);
+        for at in first..self.context.refusals.len() {
             if self.context.refusals[at].1.line == 0 {
                 let (place, reason) = (self.locate(self.start), &mut self.context.refusals[at].1);
                 (reason.line, reason.column) = place;
@@ -215,7 +231,12 @@ impl Script {
 
     /// Drops the terms that the script no longer needs. All handles from before are void.
     pub fn compact(&mut self, terms: &mut Terms) {
-        self.context.compact(terms);
+        self.context.compact(terms, Vec::new());
+    }
+
+    /// Like [`Script::compact`], but also keeps and renumbers `others`.
+    pub fn compact_with<'t>(&'t mut self, terms: &mut Terms, others: Vec<&'t mut Term>) {
+        self.context.compact(terms, others);
     }
 }
 
@@ -248,27 +269,15 @@ impl Script {
 
     /// Reads the term that `text` starts with, and leaves the script as it was.
     pub fn term(&mut self, terms: &mut Terms, text: &[u8]) -> Result<Term, Fault> {
-        Reader::new(Lexer::new(text), &mut self.context, terms, &mut self.scratch)
-            .apart(|reader| reader.term().and_then(|term| reader.builder.native(term)))
+        self.prepare();
+        let (key, value, context) = (&[][..], Lexer::new(text), &mut self.context);
+        let term =
+            Attribute { key, value, term: Term::TRUE, terms, context, depth: 0 }.read_term()?;
+        if context.foreign.is_in_term(terms, term) { Err(Fault::foreign()) } else { Ok(term) }
     }
 
     /// Whether a sort is, or is built from, one of a theory that Probant does not have.
     pub fn is_foreign(&self, terms: &Terms, sort: Sort) -> bool {
         self.context.foreign.is_in_sort(terms, sort)
-    }
-
-    /// From now on the hints of quantifiers become arguments of theirs, and marks are recorded.
-    pub fn keep_advice(&mut self) {
-        self.scratch.keep_advice();
-    }
-
-    /// The marks that were read in the open scopes, oldest first.
-    pub fn marks(&self) -> &[Mark] {
-        &self.context.marks
-    }
-
-    /// Every `:qid` so far, by the number in [`Hint::Name`](crate::Hint::Name).
-    pub fn quantifier_names(&self) -> &QuantifierNames {
-        &self.context.quantifier_names
     }
 }

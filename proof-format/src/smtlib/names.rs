@@ -1,17 +1,15 @@
 //! A stack of bindings in which the newest binding of a name hides the older ones.
 //!
-//! Invariant: `newest` holds, for each bound name, the position of its newest binding. Removing
-//! bindings gives their memory back, so a script that pops as often as it pushes does not grow.
+//! Invariant: `newest` holds each bound name, in the order of their oldest bindings, with the
+//! position of its newest. So a script that pops as often as it pushes does not grow.
 
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
-use rustc_hash::FxHasher;
-use std::hash::Hasher;
-use std::ops::Range;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
 struct Binding<T> {
-    spelling: Range<usize>,
-    hash: u64,
+    /// The position of its name in `newest`.
+    key: usize,
     hidden: Option<usize>,
     /// It overloads the hidden binding, which stays in use.
     overloads: bool,
@@ -20,62 +18,38 @@ struct Binding<T> {
 
 pub(super) struct Names<T> {
     bindings: Vec<Binding<T>>,
-    spellings: Vec<u8>,
-    newest: HashTable<usize>,
+    newest: IndexMap<SmallVec<[u8; 16]>, usize, FxBuildHasher>,
 }
 
-#[inline]
-fn hash_of(name: &[u8]) -> u64 {
-    let mut hasher = FxHasher::default();
-    hasher.write(name);
-    hasher.finish()
+impl<T> Default for Names<T> {
+    fn default() -> Names<T> {
+        Names { bindings: Vec::new(), newest: IndexMap::default() }
+    }
 }
 
 impl<T> Names<T> {
-    pub fn with(builtins: impl Iterator<Item = (&'static str, T)>) -> Names<T> {
-        let room = 2 * builtins.size_hint().1.unwrap_or(0);
-        let newest = HashTable::with_capacity(room);
-        let mut names = Names { bindings: Vec::with_capacity(room), spellings: Vec::new(), newest };
-        for (name, meaning) in builtins {
-            names.bind(name.as_bytes(), meaning);
-        }
-        names
-    }
-
     pub fn len(&self) -> usize {
         self.bindings.len()
     }
 
-    #[inline]
     pub fn name(&self, position: usize) -> &[u8] {
-        &self.spellings[self.bindings[position].spelling.clone()]
+        self.newest.get_index(self.bindings[position].key).expect("the name is bound").0
     }
 
-    #[inline]
     pub fn meaning(&self, position: usize) -> &T {
         &self.bindings[position].meaning
     }
 
     #[inline]
     pub fn find(&self, name: &[u8]) -> Option<usize> {
-        self.newest.find(hash_of(name), |&position| self.name(position) == name).copied()
+        self.newest.get(name).copied()
     }
 
     /// Adds a binding, and gives the position of the one that it hides.
     pub fn bind(&mut self, name: &[u8], meaning: T) -> Option<usize> {
-        let Names { bindings, spellings, newest } = self;
-        let hash = hash_of(name);
-        let same = |&old: &usize| &spellings[bindings[old].spelling.clone()] == name;
-        let hidden = match newest.entry(hash, same, |&old| bindings[old].hash) {
-            Entry::Occupied(old) => Some(std::mem::replace(old.into_mut(), bindings.len())),
-            Entry::Vacant(free) => {
-                free.insert(bindings.len());
-                None
-            }
-        };
-        let spelling = spellings.len()..spellings.len() + name.len();
-        spellings.extend_from_slice(name);
-        bindings.push(Binding { spelling, hash, hidden, overloads: false, meaning });
+        let (key, hidden) =
+            self.newest.insert_full(SmallVec::from_slice(name), self.bindings.len());
+        self.bindings.push(Binding { key, hidden, overloads: false, meaning });
         hidden
     }
 
@@ -85,7 +59,6 @@ impl<T> Names<T> {
         self.bindings.last_mut().expect("it was just bound").overloads = overloads;
     }
 
-    #[inline]
     pub fn is_overloaded(&self, position: usize) -> bool {
         self.bindings[position].overloads
     }
@@ -98,22 +71,19 @@ impl<T> Names<T> {
 
     /// Removes all but the oldest `count` bindings.
     pub fn truncate(&mut self, count: usize) {
-        for (offset, binding) in self.bindings.drain(count..).enumerate().rev() {
-            let entry = self.newest.find_entry(binding.hash, |&at| at == count + offset);
-            let entry = entry.expect("the last binding is the newest of its name");
+        for binding in self.bindings.drain(count..).rev() {
             match binding.hidden {
-                Some(older) => *entry.into_mut() = older,
-                None => drop(entry.remove()),
+                Some(older) => self.newest[binding.key] = older,
+                None => _ = self.newest.pop(),
             }
-            self.spellings.truncate(binding.spelling.start);
         }
     }
 
-    /// The bindings that nothing hides, oldest first.
+    /// The bindings that are in use, oldest first.
     pub fn visible(&self) -> impl Iterator<Item = (&[u8], &T)> {
-        let in_use = |at| self.find(self.name(at)).into_iter().flat_map(|it| self.overloads(it));
-        let positions = (0..self.len()).filter(move |&at| in_use(at).any(|it| it == at));
-        positions.map(|at| (self.name(at), self.meaning(at)))
+        let in_use =
+            |&at: &usize| self.overloads(self.newest[self.bindings[at].key]).any(|it| it == at);
+        (0..self.len()).filter(in_use).map(|at| (self.name(at), self.meaning(at)))
     }
 
     pub fn meanings_mut(&mut self) -> impl Iterator<Item = &mut T> {

@@ -5,7 +5,9 @@ use super::entries::SortMeaning;
 use super::fault::{Fault, Read};
 use super::foreign::{OPAQUE, UNREAD};
 use super::format1::Form;
-use super::lexer::{Lexer, Token};
+use super::generic::Bindings;
+use super::lexer::Token;
+use super::state::Reader;
 use crate::{Sort, SortError, SortKind, Terms};
 
 fn is_among(list: &str, name: &[u8]) -> bool {
@@ -24,15 +26,7 @@ fn is_being_declared(terms: &Terms, sort: Sort) -> bool {
     matches!(terms.kind(sort), SortKind::Datatype { .. }) && terms.datatype(sort).is_none()
 }
 
-pub(super) struct SortReader<'a, 's> {
-    pub lexer: &'s mut Lexer<'a>,
-    pub context: &'s mut Context,
-    pub terms: &'s mut Terms,
-    /// No sort may be numbered.
-    pub is_apart: bool,
-}
-
-impl SortReader<'_, '_> {
+impl Reader<'_, '_> {
     pub fn sort(&mut self) -> Read<Sort> {
         self.sort_within(Sort::MAX_SIZE)
     }
@@ -50,18 +44,15 @@ impl SortReader<'_, '_> {
         if position.is_none() && !(is_among(OPAQUE, name) && self.context.format.knows(name)) {
             return Err(unknown(name));
         }
-        let mut args = Vec::new();
-        while applied && !self.lexer.closes() {
-            args.push(self.sort_within(depth)?);
-        }
+        let args =
+            if applied { self.rest_of_list(|this| this.sort_within(depth))? } else { vec![] };
         self.lexer.start = start;
         let Some(position) = position else { return self.foreign(name, args) };
+        let several = self.context.format.has_form(Form::SeveralIndices);
         let sort = match (self.context.sorts.meaning(position), &args[..]) {
-            (SortMeaning::Array, &[index, element]) => {
-                self.terms.make_sort(SortKind::Array { index, element })?
-            }
-            (SortMeaning::Array, [indices @ .., element]) if indices.len() > 1 => {
-                self.context.format.admit(Form::SeveralIndices)?;
+            (SortMeaning::Array, [indices @ .., element])
+                if indices.len() == 1 || several && !indices.is_empty() =>
+            {
                 let array =
                     |element, &index| self.terms.make_sort(SortKind::Array { index, element });
                 indices.iter().rev().try_fold(*element, array)?
@@ -70,17 +61,19 @@ impl SortReader<'_, '_> {
                 self.terms.make_sort(SortKind::Array { index, element: Sort::BOOL })?
             }
             (&SortMeaning::Parameter(parameter), []) => {
-                self.context.mentions_parameter = true;
+                self.local.mentions_parameter = true;
                 parameter
             }
-            (&SortMeaning::Declared { ordinal, arity }, _) if arity == args.len() => {
+            (&SortMeaning::Declared(ordinal, arity), _) if arity == args.len() => {
                 self.terms.make_sort(SortKind::Declared { ordinal, args })?
             }
-            (&SortMeaning::Defined { body, arity: 0 }, []) => body,
-            (&SortMeaning::Defined { body, .. }, []) if is_being_declared(self.terms, body) => body,
-            (&SortMeaning::Defined { body, arity }, _) if arity == args.len() => {
+            (&SortMeaning::Defined(body, 0), []) => body,
+            (&SortMeaning::Defined(body, ..), []) if is_being_declared(self.terms, body) => body,
+            (&SortMeaning::Defined(body, arity), _) if arity == args.len() => {
                 let sort = self.terms.sort_instance(body, &args)?;
-                self.context.spelt.extend(self.terms.datatype(sort).map(|_| sort));
+                let is_ground = self.terms.datatype(sort).is_some()
+                    && Bindings::default().instance(self.terms, sort).is_ok();
+                self.context.spelt.extend((is_ground && !self.local.is_apart).then_some(sort));
                 sort
             }
             (SortMeaning::Unreadable(fault), _) => return Err(Fault::clone(fault)),
@@ -96,7 +89,7 @@ impl SortReader<'_, '_> {
             |it: &&(u32, usize)| *sort_names[it.0 as usize] == *name && it.1 == args.len();
         let ordinal = match foreign.sorts.iter().find(is_same) {
             Some(known) => known.0,
-            None if self.is_apart || args.len() > 1 => return Err(unknown(name)),
+            None if self.local.is_apart || args.len() > 1 => return Err(unknown(name)),
             None => {
                 foreign.sorts.push((sort_names.len() as u32, args.len()));
                 sort_names.push(name.into());

@@ -42,8 +42,19 @@ impl Reading {
         Reading::with(&format!("{PRELUDE}{text}"), |script| script.set_format(Format::One))
     }
 
+    /// With the first term of each attribute's list as a pattern.
     fn advised(text: &str) -> Reading {
-        Reading::with(&format!("{PRELUDE}{text}"), Script::keep_advice)
+        let mut reading = Reading::of("");
+        reading.script = Script::whole(Arc::new(text.into()));
+        let mut advisor = |attribute: &mut Attribute| {
+            let term = attribute.value.open().and_then(|()| attribute.read_term()).ok()?;
+            attribute.value.close().ok()?;
+            attribute.terms.make(Op::Hint(crate::Hint::Pattern), &[term]).ok()
+        };
+        while let Some(outcome) = reading.script.next_with(&mut reading.terms, Some(&mut advisor)) {
+            reading.errors.extend(outcome.err());
+        }
+        reading
     }
 
     fn term(&mut self, text: &str) -> Term {

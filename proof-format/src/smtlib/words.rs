@@ -25,20 +25,15 @@ pub enum Word {
     SignedMulOverflow,
     SignedDivOverflow,
     UnsignedProductFits,
-    /// The product is not above the greatest value, or else not below the least.
-    SignedProductFits {
-        above: bool,
-    },
-    /// A rotation by a term.
-    Rotate {
-        by: Op,
-        back: Op,
-    },
+    /// If set, the product is not above the greatest value; otherwise not below the least.
+    SignedProductFits(bool),
+    /// A rotation by a term: the shift in its direction, and the one back.
+    Rotate(Op, Op),
 }
 
 #[derive(Clone, Copy)]
 pub(super) enum Indexed {
-    Extract { high: u32, low: u32 },
+    Extract(u32, u32),
     ZeroExtend(u32),
     SignExtend(u32),
     Repeat(u32),
@@ -52,7 +47,7 @@ impl Unfolder<'_> {
         let width = self.width(x)?;
         match operator {
             Indexed::ZeroExtend(0) | Indexed::SignExtend(0) | Indexed::Repeat(1) => Ok(x),
-            Indexed::Extract { high, low } => self.terms.make(Op::Extract { high, low }, args),
+            Indexed::Extract(high, low) => self.terms.make(Op::Extract { high, low }, args),
             Indexed::SignExtend(extra) => self.terms.make(Op::SignExtend(extra), args),
             Indexed::ZeroExtend(extra) => {
                 let zeros = self.terms.bit_vector(extra, UBig::ZERO)?;
@@ -87,7 +82,7 @@ impl Unfolder<'_> {
             (Word::SignedDiv | Word::SignedRem | Word::SignedMod, &[a, b]) => {
                 self.signed_division(operator, a, b)
             }
-            (Word::Rotate { by, back }, &[a, distance]) => {
+            (Word::Rotate(by, back), &[a, distance]) => {
                 let width = self.width(a)?;
                 let whole = self.terms.bit_vector(width, width.into())?;
                 let distance = self.terms.make(Op::BvUrem, &[distance, whole])?;
@@ -143,7 +138,7 @@ impl Unfolder<'_> {
             Word::UnsignedMulOverflow => self.product_overflow(Indexed::ZeroExtend(width), a, b),
             Word::SignedMulOverflow => self.product_overflow(Indexed::SignExtend(width), a, b),
             Word::UnsignedProductFits => Ok(!self.overflow(Word::UnsignedMulOverflow, a, b)?),
-            Word::SignedProductFits { above } => {
+            Word::SignedProductFits(above) => {
                 let overflows = self.overflow(Word::SignedMulOverflow, a, b)?;
                 let conditions = [overflows, self.same_sign(a, b)?.negated_if(!above)];
                 Ok(!self.terms.make(Op::And, &conditions)?)

@@ -4,8 +4,8 @@
 
 use super::Interpreter;
 use crate::session::Outcome;
+use probant_base::Mark;
 use probant_base::Reason;
-use probant_format::smtlib::Mark;
 
 fn is_assertion(mark: &Mark) -> bool {
     !mark.positive

@@ -1,5 +1,5 @@
 use super::Reading;
-use crate::{Hint, Op, Sort, Term, binder};
+use crate::{Op, Sort, binder};
 
 #[test]
 fn variables_are_numbered_in_the_order_written() {
@@ -65,49 +65,20 @@ fn a_nest_of_lets_is_shifted_once() {
     assert!(reading.terms.count() < 4 * levels);
 }
 
-fn hints(reading: &Reading) -> Vec<(Hint, usize)> {
-    let (terms, formula) = (&reading.terms, reading.asserted().pop().unwrap().unwrap());
-    let hint = |&arg: &Term| match terms.op(arg) {
-        Op::Hint(hint) => Some((hint, terms.args(arg).len())),
-        _ => None,
-    };
-    terms.args(formula).iter().filter_map(hint).collect()
-}
-
 #[test]
-fn hints_follow_the_body_for_the_solver_alone() {
-    let text = "(assert (exists ((v U) (z Real)) (! (! (= (f v z) u) :qid |a b| :skolemid s)
-        :pattern ((f v z)) :pattern ((f v x) (f u z)) :pattern (f v z) :no-pattern (f v 1)
-        :pattern ((oops v)) :pattern () :weight big :weight 3)))";
-    let reading = Reading::advised(text);
-    let patterns = [(Hint::Pattern, 1), (Hint::Pattern, 2), (Hint::Pattern, 1)];
-    let rest = [(Hint::NoPattern, 1), (Hint::Weight(3), 0)];
-    assert_eq!(hints(&reading), [&[(Hint::Name(0), 0)], &patterns[..], &rest].concat());
-    assert_eq!(&*reading.script.quantifier_names()[0], b"a b");
-    assert_eq!(hints(&Reading::after_prelude(text)), []);
-    let stray = "(assert (forall ((v U)) (and p (! (= v u) :pattern ((f v x))))))";
-    assert_eq!(hints(&Reading::advised(stray)), []);
+fn a_hint_follows_the_body_for_the_solver_alone() {
+    let text = "(assert (exists ((k Int)) (! (< k 0) :pattern ((- k)) :pattern (oops))))";
+    for (reading, count) in [(Reading::advised(text), 3), (Reading::of(text), 2)] {
+        assert_eq!(reading.terms.args(reading.asserted()[0].unwrap()).len(), count);
+    }
 }
 
 #[test]
 fn hints_change_nothing_else() {
     let text = "(set-logic LRA) (declare-const x Real) (assert (forall ((z Real)) (! (< z x)
-        :pattern ((! x :named n) (div 1 2)) :pattern ((let ((x true)) (forall ((w Int)) oops))))))";
-    let mut reading = Reading::with(text, super::Script::keep_advice);
+        :pattern ((! x :named n)) :pattern ((div 1 2)) :pattern ((let ((x true)) (forall ((w Int)) oops))))))";
+    let mut reading = Reading::advised(text);
     assert_eq!(reading.errors, []);
     reading.same("(+ x 1) ≡ (+ x 1.0)\n1 ≡ 1.0");
     assert!(reading.script.term(&mut reading.terms, b"n").is_err());
-}
-
-#[test]
-fn marks_are_scoped_like_assertions() {
-    let mut reading = Reading::advised(
-        "(assert (or (! p :lblpos +1) (! (not q) :lblneg |@2|))) (assert (and (! p :lblpos a) i))
-        (push) (assert (! r :lblpos b)) (pop) (assert (forall ((s Bool)) (! s :lblpos c)))",
-    );
-    reading.script.compact(&mut reading.terms);
-    let expected = [(&b"+1"[..], reading.term("p"), true), (b"@2", !reading.term("q"), false)];
-    let marks = reading.script.marks().iter().map(|mark| (&*mark.name, mark.term, mark.positive));
-    assert_eq!(Vec::from_iter(marks), expected);
-    assert_eq!(Reading::after_prelude("(assert (! p :lblpos a))").script.marks(), []);
 }

@@ -70,12 +70,12 @@ fn mistakes_about_datatypes_are_named() {
         ("(declare-sort-parameter A) (declare-datatype S ((s0 (at A))))", "of its own"),
         ("(assert (match t ((leaf p) ((fork _ _) p) (leaf q))))", "each constructor"),
         ("(assert (match t ()))", "each constructor"),
-        ("(assert (match t ((fork p) (_ p))))", "number of fields"),
+        ("(assert (match t ((fork p) (_ p))))", "each field"),
         ("(assert (match t (((fork v v) p) (_ p))))", "bound twice"),
-        ("(assert (match t (((cons v w) p) (_ p))))", "no constructor"),
+        ("(assert (match t (((cons v w) p) (_ p))))", "each field"),
         ("(assert (match i ((_ p))))", "a datatype"),
         ("(assert (match t ((leaf p) (_ i))))", "do not fit"),
-        ("(assert ((_ is leaf) l))", "do not fit"),
+        ("(assert ((_ is leaf) l))", "a constructor"),
         ("(assert ((_ is hd) l))", "a constructor"),
         ("(assert (= l ((_ update hd) l p)))", "stated sort"),
         ("(assert (= l (cons p l)))", "do not fit"),
@@ -196,11 +196,11 @@ fn a_schema_bars_sat_and_has_instances_at_the_sorts_in_use() {
 #[test]
 fn hints_and_requests_declare_nothing() {
     let text = "(declare-sort-parameter A) (declare-fun id (A) A)
-        (assert (forall ((k Int)) (! p :pattern ((id k)) :pattern (((_ partial-order 0) k k))
+        (assert (forall ((k Int)) (! true :pattern ((id k)) :pattern (((_ partial-order 0) k k))
             :pattern ((forall ((s String)) true)))))
         (declare-sort V 0) (declare-const last V)";
-    let [mut advised, mut plain] = [Reading::advised(text), Reading::after_prelude(text)];
-    assert!(advised.script.term(&mut advised.terms, b"(id x)").is_err());
+    let [mut advised, mut plain] = [Reading::advised(text), Reading::of(text)];
+    assert!(advised.script.term(&mut advised.terms, b"(id 1.0)").is_err());
     let last = |reading: &mut Reading| {
         let term = reading.term("last");
         (reading.terms.op(term), reading.terms.kind(reading.terms.sort(term)).clone())

@@ -116,7 +116,7 @@ fn an_abstract_value_can_be_asked_about_but_not_asserted() {
     let element = reading.term("(as @U_1 U)");
     assert!(matches!(reading.terms.op(element), Op::Element(_, 1)));
     assert_eq!(reading.errors.len(), 1);
-    assert!(reading.script.term(&mut reading.terms, b"(as @V_1 U)").is_err());
+    assert!(reading.script.term(&mut reading.terms, b"(as @U_1 Int)").is_err());
 }
 
 #[test]

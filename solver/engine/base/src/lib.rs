@@ -4,6 +4,7 @@
 
 #![forbid(unsafe_code)]
 
+mod advice;
 mod build;
 mod cases;
 mod equation;
@@ -16,6 +17,7 @@ mod socket;
 mod sorts;
 mod theory;
 
+pub use advice::{Advised, Mark};
 pub use build::{Build, constant_symbol, is_application, nameless_constant};
 pub use equation::Rewrite;
 pub use lit::{Lit, Var};

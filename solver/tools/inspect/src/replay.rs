@@ -3,6 +3,7 @@
 use crate::datatypes;
 use crate::definitions::Definitions;
 use crate::problem::Problem;
+use probant_base::Advised;
 use probant_check::{Checker, rule_name};
 use probant_format::certificate::Format;
 use probant_format::smtlib::{Assertion, Command, Lexer, Script};
@@ -134,7 +135,7 @@ fn definition(terms: &Terms, term: Term, index: u64) -> Reason {
 
 /// A second reading of a script, which remembers where each assertion stands.
 pub struct Quotes {
-    pub script: Script,
+    pub script: Advised,
     pub definitions: Definitions,
     pub terms: Terms,
     /// By serial: the line and the quotation.
@@ -144,9 +145,8 @@ pub struct Quotes {
 
 impl Quotes {
     pub fn new(text: &Arc<Vec<u8>>, format: Format) -> Quotes {
-        let mut script = Script::whole(Arc::clone(text));
+        let mut script = Advised::new(Script::whole(Arc::clone(text)));
         script.set_format(format);
-        script.keep_advice();
         let (definitions, terms, assertions) = Default::default();
         Quotes { script, definitions, terms, assertions, query_line: 0 }
     }

@@ -30,7 +30,6 @@ impl Source {
             return Ok(Source { text, problem, terms, digest });
         }
         let (mut script, mut found) = (Script::whole(Arc::clone(&text)), None);
-        script.keep_advice();
         while let Some(command) = script.next(&mut terms) {
             match command.map_err(|cause| Error::at(path, cause))? {
                 Command::CheckSat if found.is_some() => {
