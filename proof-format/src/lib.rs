@@ -13,7 +13,6 @@ pub mod conversion;
 mod datatype;
 pub mod definition;
 pub mod dimacs;
-mod line_ends;
 mod number;
 mod op;
 pub mod pointwise;

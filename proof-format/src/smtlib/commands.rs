@@ -117,20 +117,23 @@ impl Reader<'_, '_> {
         self.local.is_assertion = true;
         let formula = self.term_of(Sort::BOOL)?;
         self.close_and_label()?;
-        let context = &mut *self.context;
-        if context.foreign.is_in_term(self.terms, formula) {
-            context.assert(Err(Error::unplaced(&Fault::foreign().message)), None, Role::Implied);
+        // An older refusal bars `sat` for at least as long.
+        if self.context.refusals.is_empty()
+            && let Err(fault) = self.context.native(self.terms, formula)
+        {
+            self.context.assert(Err(Error::unplaced(&fault.message)), None, Role::Implied);
         }
         let role = if self.local.mentions_parameter { Role::Schema(formula) } else { Role::Stated };
-        context.assert(Ok(formula), self.local.outer_label.map(Box::from), role);
+        self.context.assert(Ok(formula), self.local.outer_label.map(Box::from), role);
         Ok(Command::Assert)
     }
 
     /// Z3 also takes assumptions directly after `check-sat`.
     fn check_sat(&mut self, listed: bool) -> Read<Command> {
-        let assumption = |this: &mut Self| this.term_of(Sort::BOOL).and_then(|it| this.native(it));
+        let assumption = |this: &mut Self| this.term_of(Sort::BOOL);
         let assumptions =
             if listed { self.list(assumption)? } else { self.rest_of_list(assumption)? };
+        assumptions.iter().try_for_each(|&it| self.context.native(self.terms, it).map(drop))?;
         if listed { self.close_and_label() } else { self.define_labels() }?;
         if self.local.mentions_parameter {
             return Err(Fault::lacking("a sort parameter in an assumption"));

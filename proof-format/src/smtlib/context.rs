@@ -3,12 +3,12 @@
 
 use super::entries::{Assertion, Body, Meaning, Role, SORTS, SortMeaning};
 use super::fault::{Error, Fault, Read};
-use super::foreign::Foreign;
 use super::format1::Form;
+use super::generic::{sorts_in, with_parts};
 use super::names::Names;
 use super::operators::OPERATORS;
 use crate::certificate::Format;
-use crate::{Sort, Symbol, Term, Terms};
+use crate::{Sort, SortKind, Symbol, Term, Terms};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
@@ -62,7 +62,8 @@ pub(super) struct Context {
     pub spelt: IndexSet<Sort, FxBuildHasher>,
     /// By family and sorts, the result last: the symbol, and the depth of the scope that it goes with.
     pub members: IndexMap<(Family, Box<[Sort]>), (Symbol, u32), FxBuildHasher>,
-    pub foreign: Foreign,
+    /// The ordinal and the arity of each sort of another theory that has been read.
+    pub foreign: Vec<(u32, usize)>,
     /// How many more bytes of terms the script may make before its next query. Once that is
     /// negative, nothing is read until a `reset`.
     pub room: i64,
@@ -150,6 +151,22 @@ impl Context {
         }
     }
 
+    /// Whether a sort is, or is built from, one of a theory that Probant does not have.
+    pub fn is_foreign(&self, terms: &Terms, sort: Sort) -> bool {
+        let is_foreign = |sort| match terms.kind(sort) {
+            SortKind::Declared { ordinal, .. } => self.foreign.iter().any(|it| it.0 == *ordinal),
+            _ => false,
+        };
+        !self.foreign.is_empty() && with_parts(terms, [sort]).into_iter().any(is_foreign)
+    }
+
+    /// Refuses a term with a part of such a sort, where a value of it would be relied on.
+    pub fn native(&self, terms: &Terms, term: Term) -> Read<Term> {
+        let sorts = if self.foreign.is_empty() { Vec::new() } else { sorts_in(terms, [term]) };
+        let is_foreign = sorts.into_iter().any(|sort| self.is_foreign(terms, sort));
+        if is_foreign { Err(Fault::foreign()) } else { Ok(term) }
+    }
+
     /// Asserts a formula, or says why it is missing. The axioms that it may need come before it.
     pub fn assert(&mut self, formula: Result<Term, Error>, name: Option<Box<[u8]>>, role: Role) {
         self.assert_axioms();
@@ -175,7 +192,6 @@ impl Context {
     }
 
     /// Asserts the new axioms, and those that have outlived their scope.
-    #[inline]
     pub fn assert_axioms(&mut self) {
         while let Some(axiom) = self.axioms.get_mut(self.asserted_axioms) {
             axiom.depth = self.depth;
@@ -270,7 +286,6 @@ impl Context {
             }
         }
         terms.compact(roots, symbols);
-        self.foreign.forget_terms();
     }
 }
 

@@ -2,7 +2,6 @@
 
 use crate::{Op, Sort, SortError, Symbol, Term, Terms};
 use dashu_ratio::RBig;
-use smallvec::SmallVec;
 
 pub(super) type Made = Result<Term, SortError>;
 pub(super) const MISFIT: Made = Err(SortError::Arguments);
@@ -18,11 +17,13 @@ impl Unfolder<'_> {
         self.terms.make(Op::Eq, &[left, right])
     }
 
-    /// A call of a declared function with arguments that need converting.
-    pub fn converted_call(&mut self, symbol: Symbol, args: &mut [Term]) -> Made {
-        let declared = self.terms.declaration(symbol).ok_or(SortError::UnknownSymbol)?;
-        self.fit(args, &SmallVec::<[Sort; 8]>::from_slice(&declared.parameters))?;
-        self.terms.make(Op::Apply(symbol), args)
+    /// A call of a declared function, whose arguments are converted if they do not fit.
+    pub fn call(&mut self, symbol: Symbol, args: &mut [Term]) -> Made {
+        self.terms.make(Op::Apply(symbol), args).or_else(|_| {
+            let declared = self.terms.declaration(symbol).ok_or(SortError::UnknownSymbol)?;
+            self.fit(args, &declared.parameters.clone())?;
+            self.terms.make(Op::Apply(symbol), args)
+        })
     }
 
     /// `term` as a term of sort `wanted` if there is a conversion, and as it is otherwise.
@@ -51,7 +52,6 @@ impl Unfolder<'_> {
     }
 
     /// Turns the integers among arguments of different sorts into reals.
-    #[inline]
     pub fn unify(&mut self, args: &mut [Term]) -> Result<(), SortError> {
         let first = self.terms.sort(args[0]);
         let alike = args[1..].iter().all(|&arg| self.terms.sort(arg) == first);

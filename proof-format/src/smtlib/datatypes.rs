@@ -5,7 +5,7 @@ use super::entries::{Body, Meaning, SortMeaning};
 use super::fault::{Fault, Read};
 use super::lexer::Token;
 use super::state::Reader;
-use crate::{Constructor, Datatype, Sort, SortError, SortKind};
+use crate::{Constructor, Datatype, Sort, SortKind};
 use rustc_hash::FxHashSet;
 
 /// A constructor as it is written, with its selectors.
@@ -22,9 +22,9 @@ impl<'a> Reader<'a, '_> {
             vec![self.standard_datatype(arity)?]
         } else if ahead.opens() && ahead.opens() {
             let arities = self.list(|this| {
-                let (name, arity) =
-                    (this.lexer.open().and_then(|()| this.new_sort())?, this.last_count(0)?);
-                this.announce(name, arity as usize, &mut sorts).map(|()| arity as usize)
+                this.lexer.open()?;
+                let (name, arity) = (this.lexer.symbol()?, this.last_count(0)? as usize);
+                this.announce(name, arity, &mut sorts).map(|()| arity)
             })?;
             self.enclosed(|this| {
                 arities.into_iter().map(|arity| this.standard_datatype(arity)).collect()
@@ -48,14 +48,11 @@ impl<'a> Reader<'a, '_> {
     /// Names the next datatype of a group before its constructors are known.
     fn announce(&mut self, name: &[u8], arity: usize, sorts: &mut Vec<Sort>) -> Read<()> {
         let (terms, context) = (&mut *self.terms, &mut *self.context);
-        if arity >= Sort::MAX_SIZE as usize {
-            return Err(SortError::SortSize.into());
-        }
         if !context.may_declare_sort(name) {
             return Err(Fault::taken(name));
         }
         let ordinal = (terms.datatypes().len() + sorts.len()) as u32;
-        let args = (0..arity as u32).map(|position| terms.sort_parameter(position)).collect();
+        let args = (0..Sort::MAX_SIZE).take(arity).map(|at| terms.sort_parameter(at)).collect();
         let body = terms.make_sort(SortKind::Datatype { ordinal, args })?;
         context.sorts.bind(name, SortMeaning::Defined(body, arity));
         sorts.push(body);
@@ -79,10 +76,7 @@ impl<'a> Reader<'a, '_> {
         }
         let variants = self.variants()?;
         self.context.sorts.truncate(outer);
-        if arity > 0 {
-            self.lexer.close()?;
-        }
-        Ok(variants)
+        if arity > 0 { self.lexer.close().map(|()| variants) } else { Ok(variants) }
     }
 
     /// `(parameter …) ((name constructor …) …)`, where all have the same parameters.
@@ -106,7 +100,7 @@ impl<'a> Reader<'a, '_> {
     fn variants(&mut self) -> Read<Vec<Variant<'a>>> {
         let field = |this: &mut Self| {
             let (name, sort) = (this.new_function()?, this.defining_sort()?);
-            let is_foreign = this.context.foreign.is_in_sort(this.terms, sort);
+            let is_foreign = this.context.is_foreign(this.terms, sort);
             if is_foreign { Err(Fault::foreign()) } else { Ok((name, sort)) }
         };
         let mut seen = FxHashSet::default();
@@ -137,10 +131,8 @@ impl<'a> Reader<'a, '_> {
                 let parameters = fields.iter().map(|field| field.1).collect();
                 self.define(name, generic(parameters, whole, Body::Construct(constructor)))?;
                 for (field, (name, sort)) in (0..).zip(fields) {
-                    self.define(
-                        name,
-                        generic([whole].into(), sort, Body::Field(constructor, field)),
-                    )?;
+                    let body = Body::Field(constructor, field);
+                    self.define(name, generic([whole].into(), sort, body))?;
                 }
             }
         }

@@ -114,7 +114,7 @@ impl<'a> Reader<'a, '_> {
         let (mut declared, body) = self.body(variables, *result)?;
         let call = self.call(position, &mut declared, Some(*result))?;
         let equation = self.unfolder().equal(call, body)?;
-        let equation = self.native(equation)?;
+        self.context.native(self.terms, equation)?;
         self.abstraction(Binder::Forall, declared.len() as u32, &declared, equation)
     }
 

@@ -41,50 +41,39 @@ impl Fault {
         Fault { message: message.into(), unsupported: false }
     }
 
-    #[cold]
     pub fn expected(what: &str) -> Fault {
         Fault::malformed(format!("expected {what}"))
     }
 
-    #[cold]
     pub fn about(name: &[u8], complaint: &str) -> Fault {
         let shown = String::from_utf8_lossy(&name[..name.len().min(SHOWN_BYTES)]);
         Fault::malformed(format!("'{shown}' {complaint}"))
     }
 
-    #[cold]
     pub(super) fn unsupported(name: &[u8]) -> Fault {
         Fault { unsupported: true, ..Fault::about(name, "is not supported") }
     }
 
-    #[cold]
     pub(super) fn foreign() -> Fault {
         Fault::lacking("a sort of strings, sequences or rounding modes")
     }
 
-    #[cold]
     pub(super) fn lacking(what: &str) -> Fault {
         Fault { message: format!("{what} is not supported").into(), unsupported: true }
     }
 
     /// This fault, as that of a use of `name`.
-    #[cold]
     pub(super) fn of_use(self, name: &[u8]) -> Fault {
-        if self.unsupported {
-            self
-        } else {
-            Fault::about(name, &format!("cannot be applied: {self}"))
-        }
+        let refused = Fault::about(name, &format!("cannot be applied: {self}"));
+        if self.unsupported { self } else { refused }
     }
 
-    #[cold]
     pub(super) fn taken(name: &[u8]) -> Fault {
         Fault::about(name, "is already declared")
     }
 }
 
 impl From<SortError> for Fault {
-    #[cold]
     fn from(error: SortError) -> Fault {
         Fault::malformed(error.to_string())
     }

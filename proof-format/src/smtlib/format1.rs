@@ -34,7 +34,6 @@ pub(super) enum Form {
 const MAX_QUANTIFIER_DEPTH: usize = 10_000;
 
 impl Format {
-    #[inline]
     pub(super) fn knows(self, word: &[u8]) -> bool {
         self != Format::One || WORDS.split(' ').any(|known| known.as_bytes() == word)
     }
@@ -52,9 +51,8 @@ impl Format {
 /// It leaves recursive definitions out without a trace. Where a script may have some, `sat` also
 /// needs the present reading to find them total.
 pub(super) fn may_hide_recursion(text: &[u8]) -> bool {
-    ["define-fun-rec", "define-funs-rec"]
-        .iter()
-        .any(|it| memchr::memmem::find(text, it.as_bytes()).is_some())
+    let holds = |word: &[u8]| memchr::memmem::find(text, word).is_some();
+    holds(b"define-fun-rec") || holds(b"define-funs-rec")
 }
 
 pub(super) fn left_out() -> Fault {

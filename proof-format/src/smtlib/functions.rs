@@ -4,9 +4,9 @@
 use super::context::Family;
 use super::convert::Unfolder;
 use super::entries::{Body, Meaning, Role};
+use super::extensions::Set;
 use super::fault::{Fault, Read};
 use super::generic::{Bindings, is_parameter, operands, sorts_in, subterms};
-use super::sets::Set;
 use super::state::Reader;
 use crate::{Declaration, Op, Sort, SortError, Symbol, Term};
 use indexmap::IndexSet;
@@ -20,7 +20,6 @@ type Choice = (usize, Bindings);
 
 impl Reader<'_, '_> {
     /// Applies the name at `position`. `wanted` is the result's sort, if the script states it.
-    #[inline]
     pub fn call(&mut self, position: usize, args: &mut [Term], wanted: Option<Sort>) -> Read<Term> {
         let names = &self.context.functions;
         let is_generic = matches!(names.meaning(position), Meaning::Generic(_));
@@ -30,10 +29,7 @@ impl Reader<'_, '_> {
         };
         let mut unfolder = Unfolder { terms: self.terms, real_logic: self.context.real_logic };
         Ok(match self.context.functions.meaning(position) {
-            &Meaning::Function(symbol) => match unfolder.terms.make(Op::Apply(symbol), args) {
-                Ok(term) => term,
-                Err(_) => unfolder.converted_call(symbol, args)?,
-            },
+            &Meaning::Function(symbol) => unfolder.call(symbol, args)?,
             Meaning::Macro(parameters, body) => {
                 unfolder.fit(args, parameters)?;
                 self.expander.expand(self.terms, *body, args)?
@@ -101,11 +97,9 @@ impl Reader<'_, '_> {
                 .then_some(())?;
         }
         // As in Z3, a constructor needs no `as` if the script has spelt only one sort that fits.
-        let is_open =
-            terms.datatype(result).is_some_and(|it| bindings.0.len() < it.parameters as usize);
-        if is_open
-            && matches!(meaning, Meaning::Generic(it) if matches!(it.body, Body::Construct(_)))
-        {
+        let count = terms.datatype(result).map_or(0, |datatype| datatype.parameters as usize);
+        let body = if let Meaning::Generic(generic) = meaning { Some(generic.body) } else { None };
+        if matches!(body, Some(Body::Construct(_))) && bindings.0.len() < count {
             let fits = |sort: &&Sort| bindings.clone().unify(terms, result, **sort);
             if let [&only] = Vec::from_iter(self.context.spelt.iter().filter(fits))[..] {
                 bindings.unify(terms, result, only);
@@ -134,13 +128,9 @@ impl Reader<'_, '_> {
         if let Some(&(symbol, _)) = self.context.members.get(&key) {
             return Ok(symbol);
         }
-        if self.local.is_apart
-            || self.local.mentions_parameter && !matches!(family, Family::Generic(_))
-        {
-            return Err(Fault {
-                unsupported: true,
-                ..Fault::about(&name, "is not supported here")
-            });
+        let is_fixed = !matches!(family, Family::Generic(_));
+        if self.local.is_apart || self.local.mentions_parameter && is_fixed {
+            return Err(Fault::unsupported(&name));
         }
         let (&result, parameters) = key.1.split_last().expect("there is a result");
         let symbol =
@@ -153,7 +143,7 @@ impl Reader<'_, '_> {
     /// `root` with its sort parameters replaced, and without hints.
     fn instance(&mut self, root: Term, bindings: &Bindings) -> Read<Term> {
         let mut images = FxHashMap::<Term, Term>::default();
-        for term in subterms(self.terms, [root].into_iter()) {
+        for term in subterms(self.terms, [root]) {
             let image = |arg: Term| images[&arg.positive()].negated_if(arg.is_negated());
             let (mut op, args) =
                 (self.terms.op(term), Vec::from_iter(operands(self.terms, term).map(image)));
@@ -242,10 +232,10 @@ impl Reader<'_, '_> {
             }
         }
         roots.extend(schemas.iter().map(|schema| schema.0));
-        let mut sorts = sorts_in(self.terms, roots.into_iter());
+        let mut sorts = sorts_in(self.terms, roots);
         sorts.retain(|&sort| Bindings::default().instance(self.terms, sort).is_ok());
         for (formula, name) in schemas {
-            let mut parameters = sorts_in(self.terms, [formula].into_iter());
+            let mut parameters = sorts_in(self.terms, [formula]);
             parameters.retain(|&sort| is_parameter(self.terms, sort));
             let count = sorts.len().saturating_pow(parameters.len() as u32);
             for mut code in 0..count.min(MAX_INSTANCES) {

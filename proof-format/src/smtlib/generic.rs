@@ -62,8 +62,8 @@ pub(super) fn operands(terms: &Terms, term: Term) -> impl Iterator<Item = Term> 
 }
 
 /// The positive terms in `roots`, each after its operands.
-pub(super) fn subterms(terms: &Terms, roots: impl Iterator<Item = Term>) -> Vec<Term> {
-    let mut pending = Vec::from_iter(roots.map(|root| (root.positive(), false)));
+pub(super) fn subterms(terms: &Terms, roots: impl IntoIterator<Item = Term>) -> Vec<Term> {
+    let mut pending = Vec::from_iter(roots.into_iter().map(|root| (root.positive(), false)));
     let (mut seen, mut order) = (FxHashSet::default(), Vec::new());
     while let Some((term, is_ready)) = pending.pop() {
         if is_ready {
@@ -77,8 +77,11 @@ pub(super) fn subterms(terms: &Terms, roots: impl Iterator<Item = Term>) -> Vec<
 }
 
 /// The sorts of the terms in `roots`, and the parts of those sorts.
-pub(super) fn sorts_in(terms: &Terms, roots: impl Iterator<Item = Term>) -> Vec<Sort> {
-    let sorts = subterms(terms, roots).into_iter().map(|term| terms.sort(term));
+pub(super) fn sorts_in(terms: &Terms, roots: impl IntoIterator<Item = Term>) -> Vec<Sort> {
+    with_parts(terms, subterms(terms, roots).into_iter().map(|term| terms.sort(term)))
+}
+
+pub(super) fn with_parts(terms: &Terms, sorts: impl IntoIterator<Item = Sort>) -> Vec<Sort> {
     let (mut sorts, mut next) = (IndexSet::<_, FxBuildHasher>::from_iter(sorts), 0);
     while let Some(&sort) = sorts.get_index(next) {
         sorts.extend(terms.kind(sort).clone().parts_mut().into_iter().map(|part| *part));

@@ -18,32 +18,9 @@ pub(super) struct Expander {
     /// The arguments of the latest expansion, and what open terms became under them.
     args: Vec<Term>,
     images: Images,
-    shifts: Shifts,
-}
-
-#[derive(Default)]
-struct Shifts {
-    /// No term is shifted twice by the same number of variables.
-    by_distance: FxHashMap<u32, Images>,
+    /// By distance, so that no term is shifted twice by the same number of variables.
+    shifts: FxHashMap<u32, Images>,
     spent: usize,
-}
-
-impl Shifts {
-    fn shift(&mut self, terms: &mut Terms, term: Term, more: u32) -> Option<Term> {
-        match terms.op(term) {
-            _ if more == 0 || terms.is_closed(term) => Some(term),
-            Op::Variable(sort, index) => {
-                let moved = terms.make(Op::Variable(sort, index + more), &[]).ok()?;
-                Some(moved.negated_if(term.is_negated()))
-            }
-            _ => {
-                let images = self.by_distance.entry(more).or_default();
-                let shifted = images.shift(terms, term, more);
-                self.spent += take(&mut images.work);
-                shifted.filter(|_| self.spent <= MAX_EXPANSION)
-            }
-        }
-    }
 }
 
 fn too_large() -> Fault {
@@ -54,19 +31,28 @@ impl Expander {
     /// Starts a command. Nothing is remembered across commands, so whether one stays within the
     /// limit depends on the text alone.
     pub fn restart(&mut self) {
-        self.shifts = Shifts::default();
+        (self.shifts, self.spent) = Default::default();
         self.args.clear();
     }
 
     pub fn spend(&mut self, arguments: usize) -> Read<()> {
-        self.shifts.spent += arguments;
-        if self.shifts.spent > MAX_EXPANSION { Err(too_large()) } else { Ok(()) }
+        self.spent += arguments;
+        if self.spent > MAX_EXPANSION { Err(too_large()) } else { Ok(()) }
     }
 
     /// What `term` is written as under `more` further variables.
-    #[inline]
     pub fn shift(&mut self, terms: &mut Terms, term: Term, more: u32) -> Read<Term> {
-        self.shifts.shift(terms, term, more).ok_or_else(too_large)
+        if more == 0 || terms.is_closed(term) {
+            return Ok(term);
+        }
+        if let Op::Variable(sort, index) = terms.op(term) {
+            return Ok(terms
+                .make(Op::Variable(sort, index + more), &[])?
+                .negated_if(term.is_negated()));
+        }
+        let images = self.shifts.entry(more).or_default();
+        let (shifted, work) = (images.shift(terms, term, more), take(&mut images.work));
+        self.spend(work).and(shifted.ok_or_else(too_large))
     }
 
     /// `body` with `args`, which have the right sorts, in place of its parameters.
@@ -78,10 +64,12 @@ impl Expander {
             args.clone_into(&mut self.args);
             self.images.clear();
         }
-        let expanded = self.images.replace_free(terms, body, |terms, _, position, depth| {
-            self.shifts.shift(terms, args[position as usize], depth)
+        let mut images = take(&mut self.images);
+        let expanded = images.replace_free(terms, body, |terms, _, position, depth| {
+            self.shift(terms, args[position as usize], depth).ok()
         });
-        let work = take(&mut self.images.work);
+        let work = take(&mut images.work);
+        self.images = images;
         self.spend(work).and(expanded.ok_or_else(too_large))
     }
 }

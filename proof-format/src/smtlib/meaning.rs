@@ -4,14 +4,13 @@
 //! there. Whatever moves it under more of them shifts it.
 
 use super::entries::{Body, Meaning};
-use super::extensions::{Extension, exponent};
+use super::extensions::{Extension, Set, exponent};
 use super::fault::{Fault, Read};
 use super::format1::{self, Form};
 use super::frames::{Binder, Function, Head, Scope};
 use super::lexer::{Token, literal};
 use super::literals::constant;
 use super::operators::{Arith, Operator};
-use super::sets::Set;
 use super::state::Reader;
 use super::words::Indexed;
 use crate::binder::MAX_VARIABLES;
@@ -38,7 +37,6 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// A name without arguments. `wanted` is its sort, if the script states it.
-    #[inline]
     pub fn variable(&mut self, name: &[u8], wanted: Option<Sort>) -> Read<Term> {
         // A label that takes a name over does so at once, though it is bound only with its command.
         let is_current =
@@ -47,7 +45,6 @@ impl<'a> Reader<'a, '_> {
             return self.undeclared_variable(name, wanted);
         };
         match *self.context.functions.meaning(position) {
-            Meaning::Local(term, depth) if depth == self.local.depth => Ok(term),
             Meaning::Local(term, depth) => {
                 self.expander.shift(self.terms, term, self.local.depth - depth)
             }
@@ -105,7 +102,6 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// A name with arguments.
-    #[inline]
     pub fn head(&mut self, name: &[u8]) -> Read<Head> {
         let position = match (self.position(name), name.strip_prefix(b"is-")) {
             (Err(_), Some(tested)) if self.is_reserved(name) => {
@@ -323,12 +319,6 @@ impl<'a> Reader<'a, '_> {
         let args =
             [variables, &[self.ascribe(body, Sort::BOOL)?.negated_if(exists)], hints].concat();
         Ok(self.terms.make(Op::Forall(count), &args)?.negated_if(exists))
-    }
-
-    /// Refuses a term with a part of a foreign sort, where a value of it would be relied on.
-    pub fn native(&mut self, term: Term) -> Read<Term> {
-        let is_foreign = self.context.foreign.is_in_term(self.terms, term);
-        if is_foreign { Err(Fault::foreign()) } else { Ok(term) }
     }
 
     /// A `:named` attribute.

@@ -12,7 +12,6 @@ mod declarations;
 mod entries;
 mod extensions;
 mod fault;
-mod foreign;
 mod format1;
 mod frames;
 mod functions;
@@ -25,7 +24,6 @@ mod names;
 mod operators;
 mod reader;
 mod recovery;
-mod sets;
 mod sorts;
 mod state;
 #[cfg(test)]
@@ -185,6 +183,7 @@ impl Script {
         let text = &self.text[self.start..self.end];
         let outcome = recovery::recover(&mut self.context, text, fault, place);
         self.stand_in = outcome == Ok(Command::CheckSat);
+        self.context.assumptions.retain(|_| !self.stand_in);
         outcome
     }
 
@@ -271,13 +270,12 @@ impl Script {
     pub fn term(&mut self, terms: &mut Terms, text: &[u8]) -> Result<Term, Fault> {
         self.prepare();
         let (key, value, context) = (&[][..], Lexer::new(text), &mut self.context);
-        let term =
-            Attribute { key, value, term: Term::TRUE, terms, context, depth: 0 }.read_term()?;
-        if context.foreign.is_in_term(terms, term) { Err(Fault::foreign()) } else { Ok(term) }
+        let mut request = Attribute { key, value, term: Term::TRUE, terms, context, depth: 0 };
+        request.read_term().and_then(|term| context.native(terms, term))
     }
 
     /// Whether a sort is, or is built from, one of a theory that Probant does not have.
     pub fn is_foreign(&self, terms: &Terms, sort: Sort) -> bool {
-        self.context.foreign.is_in_sort(terms, sort)
+        self.context.is_foreign(terms, sort)
     }
 }

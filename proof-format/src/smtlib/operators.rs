@@ -3,8 +3,7 @@
 //! The shapes made here are part of the certificate format; `docs/terms.md` lists them.
 
 use super::convert::{MISFIT, Made, Unfolder};
-use super::extensions::Extension;
-use super::sets::Set;
+use super::extensions::{Extension, Set};
 use super::words::Word;
 use crate::{Op, Sort, SortError, Term};
 use dashu_ratio::RBig;
@@ -186,7 +185,6 @@ impl Unfolder<'_> {
         }
     }
 
-    #[inline]
     fn all(&mut self, conjuncts: &[Term]) -> Made {
         match *conjuncts {
             [] => Ok(Term::TRUE),
@@ -196,7 +194,6 @@ impl Unfolder<'_> {
     }
 
     /// The conjunction of `link` over each argument and the next.
-    #[inline]
     fn chain(&mut self, args: &mut [Term], link: impl Fn(&mut Self, Term, Term) -> Made) -> Made {
         self.unify(args)?;
         let links = args.len() - 1;

@@ -379,7 +379,6 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Adds to `fault` the function of the application at `start`.
-    #[cold]
     fn name_function(&self, start: usize, fault: Fault) -> Fault {
         let mut lexer = self.lexer.clone();
         lexer.end = start;

@@ -21,16 +21,12 @@ pub(super) fn recover(
     let is_query = command.starts_with(b"check-sat");
     let lost_query = is_query && !fault.unsupported || swallows(b"(check-sat");
     let error = Error { line, column, message: fault.message.to_string(), lost_query };
-    let is_stand_in = is_query && fault.unsupported;
-    if is_stand_in {
-        context.assumptions.clear();
-    }
     if is_recursive_definition(command) && context.format.knows(command) {
         context.add_axiom(Err(error.clone()), Role::Recursive { total: false });
         context.assert_axioms();
     }
     let hides_assertion = swallows(b"(assert") && context.format.has_form(Form::SwallowedAssertion);
-    if is_assert(command) || is_stand_in || hides_assertion {
+    if is_assert(command) || is_query && fault.unsupported || hides_assertion {
         context.assert(Err(error.clone()), None, Role::Stated);
     }
     match command {

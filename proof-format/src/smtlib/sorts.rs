@@ -3,12 +3,17 @@
 use super::context::Context;
 use super::entries::SortMeaning;
 use super::fault::{Fault, Read};
-use super::foreign::{OPAQUE, UNREAD};
 use super::format1::Form;
 use super::generic::Bindings;
 use super::lexer::Token;
 use super::state::Reader;
 use crate::{Sort, SortError, SortKind, Terms};
+
+/// Sorts of theories that Probant does not have. The first are read as declared sorts. Whatever one
+/// really holds, a declared sort may hold the same, so `unsat` stays right; a model proves nothing.
+const OPAQUE: &str = "String RegLan RegEx Unicode Char Seq RoundingMode";
+const UNREAD: &str = "Set Bag List Tuple UnitTuple Relation Table Nullable -> FloatingPoint \
+    Float16 Float32 Float64 Float128 FiniteField";
 
 fn is_among(list: &str, name: &[u8]) -> bool {
     list.split(' ').any(|listed| listed.as_bytes() == name)
@@ -87,11 +92,11 @@ impl Reader<'_, '_> {
         let Context { foreign, sort_names, .. } = &mut *self.context;
         let is_same =
             |it: &&(u32, usize)| *sort_names[it.0 as usize] == *name && it.1 == args.len();
-        let ordinal = match foreign.sorts.iter().find(is_same) {
+        let ordinal = match foreign.iter().find(is_same) {
             Some(known) => known.0,
             None if self.local.is_apart || args.len() > 1 => return Err(unknown(name)),
             None => {
-                foreign.sorts.push((sort_names.len() as u32, args.len()));
+                foreign.push((sort_names.len() as u32, args.len()));
                 sort_names.push(name.into());
                 sort_names.len() as u32 - 1
             }

@@ -75,7 +75,6 @@ impl<'a, 's> Reader<'a, 's> {
         Reader { lexer, context, terms, stacks, expander, advisor: None, local }
     }
 
-    #[inline]
     pub fn unfolder(&mut self) -> Unfolder<'_> {
         Unfolder { terms: self.terms, real_logic: self.context.real_logic }
     }
