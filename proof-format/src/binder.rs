@@ -41,11 +41,8 @@ pub fn body_at(terms: &mut Terms, binder: Term, values: &[Term]) -> Option<Term>
     let sort = |&term: &Term| terms.sort(term);
     let fits = variables.iter().map(sort).eq(values.iter().map(sort))
         && values.iter().chain([&binder]).all(|&term| terms.is_closed(term));
-    if !fits {
-        return None;
-    }
-    Images::default()
-        .replace_free(terms, body, |_, _, index, _| values.get(index as usize).copied())
+    let value = |_: &mut Terms, _, index: u32, _| values.get(index as usize).copied();
+    Images::default().replace_free(terms, fits.then_some(body)?, value)
 }
 
 /// The witnesses of a closed `Forall`, one for each variable.
@@ -78,18 +75,14 @@ impl Unfolding {
     /// `None` if a definition does not fit its function, or the result is too large. A witness is
     /// a constant here.
     pub fn apply(&mut self, terms: &mut Terms, root: Term) -> Option<Term> {
-        let mut pending = vec![root.positive()];
-        while let Some(&term) = pending.last() {
-            let is_new = |term: &Term| self.known(terms, *term).is_none();
-            if !is_new(&term) {
-                pending.pop();
-                continue;
-            }
-            let waiting = pending.len();
-            pending.extend(terms.args(term).iter().map(|arg| arg.positive()).filter(is_new));
-            if pending.len() == waiting {
+        let mut pending = vec![(root.positive(), false)];
+        while let Some((term, is_ready)) = pending.pop() {
+            if is_ready {
                 let unfolded = self.rebuild(terms, term)?;
                 self.unfolded.insert(term, unfolded);
+            } else if self.known(terms, term).is_none() {
+                pending.push((term, true));
+                pending.extend(terms.args(term).iter().map(|arg| (arg.positive(), false)));
             }
         }
         self.known(terms, root)
@@ -106,12 +99,9 @@ impl Unfolding {
     fn rebuild(&mut self, terms: &mut Terms, term: Term) -> Option<Term> {
         let args = terms.args(term).iter().map(|&arg| self.known(terms, arg));
         let args: Vec<Term> = args.collect::<Option<_>>()?;
-        let lambda = match terms.op(term) {
-            Op::Apply(symbol) if self.definitions.contains_key(&symbol) => {
-                self.definitions[&symbol]
-            }
-            op => return terms.make(op, &args).ok(),
-        };
+        let (op, definitions) = (terms.op(term), &self.definitions);
+        let lambda = if let Op::Apply(symbol) = op { definitions.get(&symbol) } else { None };
+        let Some(&lambda) = lambda else { return terms.make(op, &args).ok() };
         let is_fit = terms.op(lambda) == Op::Lambda(args.len() as u32);
         let body = *terms.args(lambda).last().filter(|_| is_fit)?;
         self.bodies.clear();

@@ -112,15 +112,13 @@ impl Context {
             Meaning::Unreadable(fault) => fault.unsupported,
             _ => at >= self.yielding.0,
         };
-        let known = self.functions.find(name);
-        let kept = known.filter(|at| is_kept(at) && self.format.has_form(Form::Overloading));
+        let may_overload = self.format.has_form(Form::Overloading);
+        let kept = self.functions.find(name).filter(|at| may_overload && is_kept(at));
         let is_same = |at| self.functions.meaning(at).signature(terms) == meaning.signature(terms);
         let is_new = |at| !CORE.contains(&name) && !self.functions.overloads(at).any(is_same);
         match kept.map(is_new) {
             Some(true) => self.functions.overload(name, meaning),
-            None if known.is_none() || self.may_declare_function(name) => {
-                _ = self.functions.bind(name, meaning)
-            }
+            None if self.may_declare_function(name) => _ = self.functions.bind(name, meaning),
             _ => return Err(Fault::taken(name)),
         }
         Ok(())

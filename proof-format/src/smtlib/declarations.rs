@@ -115,7 +115,7 @@ impl<'a> Reader<'a, '_> {
         let call = self.call(position, &mut declared, Some(*result))?;
         let equation = self.unfolder().equal(call, body)?;
         self.context.native(self.terms, equation)?;
-        self.abstraction(Binder::Forall, declared.len() as u32, &declared, equation)
+        self.abstraction(Binder::Forall, (&declared, &[]), equation)
     }
 
     pub fn declare_sort(&mut self) -> Read<()> {

@@ -9,7 +9,6 @@ use dashu_ratio::RBig;
 /// An indexed one has its indices as its first arguments.
 #[derive(Clone, Copy, Debug)]
 pub enum Extension {
-    Iff,
     Remainder,
     Divisible,
     Power,
@@ -45,7 +44,6 @@ impl Unfolder<'_> {
     pub fn extension(&mut self, operator: Extension, args: &mut [Term]) -> Made {
         let zero = self.terms.number(Sort::INT, RBig::ZERO)?;
         match (operator, &*args) {
-            (Extension::Iff, &[a, b]) if self.terms.sort(a) == Sort::BOOL => self.equal(a, b),
             (Extension::Signed, &[word]) => conversion::signed(self.terms, word),
             (Extension::Power, &[base, power]) if self.terms.sort(base).is_arithmetic() => {
                 let Some(count) = exponent(self.terms, power) else { return MISFIT };

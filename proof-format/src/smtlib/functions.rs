@@ -53,9 +53,7 @@ impl Reader<'_, '_> {
                 };
                 self.terms.make(op, args)?
             }
-            &Meaning::Operator(operator) if !args.is_empty() => {
-                unfolder.operator(operator, args)?
-            }
+            &Meaning::Operator(own) if !args.is_empty() => unfolder.operator(own, args)?,
             Meaning::Constant(_, term) | Meaning::Term(term) | Meaning::Label(term) => *term,
             Meaning::Unreadable(fault) => return Err(Fault::clone(fault)),
             Meaning::Operator(_) | Meaning::Local(..) => return Err(SortError::Arguments.into()),

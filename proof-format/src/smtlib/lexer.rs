@@ -4,7 +4,7 @@
 //! comments, string literals and quoted symbols.
 
 use super::fault::{Fault, Read};
-use nom::bytes::complete::{tag, take_until, take_while};
+use nom::bytes::complete::{tag, take_until};
 use nom::character::complete::{char, digit1, hex_digit1};
 use nom::combinator::{all_consuming, recognize};
 use nom::multi::many1_count;
@@ -57,8 +57,7 @@ pub fn is_symbol_byte(byte: u8) -> bool {
 /// The length of the run of symbol bytes that `text` starts with.
 #[inline]
 fn word_length(text: &[u8]) -> usize {
-    let parsed: Parsed<&[u8]> = take_while(is_symbol_byte)(text);
-    parsed.map_or(0, |(_, word)| word.len())
+    text.iter().position(|&byte| !is_symbol_byte(byte)).unwrap_or(text.len())
 }
 
 /// The literal that `word` spells, if it is a whole one.
@@ -71,12 +70,6 @@ pub(super) fn literal(word: &[u8]) -> Option<Token<'_>> {
     let binary = preceded(tag("#b"), is_a("01")).map(Token::Binary);
     let parsed: Parsed<Token> = all_consuming(alt((decimal, hexadecimal, binary))).parse(word);
     parsed.ok().map(|(_, token)| token)
-}
-
-/// The value of decimal digits, if it fits a word.
-pub(super) fn small_value(digits: &[u8]) -> Option<u64> {
-    let append = |value: u64, digit: &u8| value.checked_mul(10)?.checked_add((digit - b'0').into());
-    digits.iter().try_fold(0, append)
 }
 
 #[derive(Clone)]
@@ -199,7 +192,7 @@ impl<'a> Lexer<'a> {
         let Token::Numeral(digits) = self.token()? else {
             return Err(Fault::expected("a numeral"));
         };
-        let value = small_value(digits).and_then(|value| value.try_into().ok());
+        let value = str::from_utf8(digits).ok().and_then(|text| text.parse().ok());
         value.ok_or_else(|| Fault::about(digits, "is too large here"))
     }
 

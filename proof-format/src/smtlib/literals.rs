@@ -1,7 +1,7 @@
 //! The values of numerals, decimals and bit-vector literals.
 
 use super::fault::{Fault, Read};
-use super::lexer::{Token, small_value};
+use super::lexer::Token;
 use crate::{Sort, SortError, Term, Terms};
 use dashu_int::UBig;
 use dashu_ratio::RBig;
@@ -11,9 +11,6 @@ pub const MAX_DIGITS: usize = 400_000;
 
 /// The value of digits that the lexer has found to be of this radix.
 pub(super) fn natural(digits: &[u8], radix: u32) -> Read<UBig> {
-    if let Some(value) = (radix == 10).then(|| small_value(digits)).flatten() {
-        return Ok(value.into());
-    }
     if radix == 10 && digits.len() > MAX_DIGITS {
         return Err(Fault::malformed(format!("a number may have at most {MAX_DIGITS} digits")));
     }

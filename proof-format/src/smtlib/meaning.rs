@@ -11,7 +11,7 @@ use super::frames::{Binder, Function, Head, Scope};
 use super::lexer::{Token, literal};
 use super::literals::constant;
 use super::operators::{Arith, Operator};
-use super::state::Reader;
+use super::state::{Local, Reader};
 use super::words::Indexed;
 use crate::binder::MAX_VARIABLES;
 use crate::{Declaration, Op, Sort, SortError, Term, pointwise};
@@ -30,6 +30,9 @@ pub(super) fn unknown(name: &[u8]) -> Fault {
     if foreign { Fault::unsupported(name) } else { Fault::about(name, "is not declared") }
 }
 
+/// The variables of a binder, and its hints.
+type Parts<'t> = (&'t [Term], &'t [Term]);
+
 impl<'a> Reader<'a, '_> {
     pub fn literal(&mut self, token: Token) -> Read<Term> {
         let is_real = self.context.real_logic && !self.context.mentions_int;
@@ -39,15 +42,13 @@ impl<'a> Reader<'a, '_> {
     /// A name without arguments. `wanted` is its sort, if the script states it.
     pub fn variable(&mut self, name: &[u8], wanted: Option<Sort>) -> Read<Term> {
         // A label that takes a name over does so at once, though it is bound only with its command.
-        let is_current =
-            |&at: &usize| at >= self.local.outer_names || !self.local.labels.contains_key(name);
+        let Local { outer_names, ref labels, depth, .. } = self.local;
+        let is_current = |&at: &usize| at >= outer_names || !labels.contains_key(name);
         let Some(position) = self.context.functions.find(name).filter(is_current) else {
             return self.undeclared_variable(name, wanted);
         };
         match *self.context.functions.meaning(position) {
-            Meaning::Local(term, depth) => {
-                self.expander.shift(self.terms, term, self.local.depth - depth)
-            }
+            Meaning::Local(term, at) => self.expander.shift(self.terms, term, depth - at),
             _ if self.context.functions.is_overloaded(position) => self.constant(position, wanted),
             Meaning::Term(term) | Meaning::Constant(_, term) | Meaning::Label(term) => Ok(term),
             Meaning::Generic(ref it) if it.parameters.is_empty() => self.constant(position, wanted),
@@ -92,11 +93,10 @@ impl<'a> Reader<'a, '_> {
 
     /// The position of a name that can be used.
     pub fn position(&self, name: &[u8]) -> Read<usize> {
-        let position = self.context.functions.find(name).ok_or_else(|| unknown(name))?;
-        match self.context.functions.meaning(position) {
-            Meaning::Unreadable(fault) if !self.context.functions.is_overloaded(position) => {
-                Err(Fault::clone(fault))
-            }
+        let names = &self.context.functions;
+        let position = names.find(name).ok_or_else(|| unknown(name))?;
+        match names.meaning(position) {
+            Meaning::Unreadable(fault) if !names.is_overloaded(position) => Err(*fault.clone()),
             _ => Ok(position),
         }
     }
@@ -109,16 +109,15 @@ impl<'a> Reader<'a, '_> {
             }
             (position, _) => position?,
         };
+        let named = Head::Name(position);
         match self.context.functions.meaning(position) {
             &Meaning::Operator(operator) => {
                 self.context.mentions_int |=
                     matches!(operator, Operator::Arith(Arith::Div | Arith::Mod | Arith::ToInt));
                 Ok(Head::Operator(operator))
             }
-            Meaning::Function(_) | Meaning::Macro(..) | Meaning::Generic(_) => {
-                Ok(Head::Name(position))
-            }
-            _ if self.context.functions.is_overloaded(position) => Ok(Head::Name(position)),
+            Meaning::Function(_) | Meaning::Macro(..) | Meaning::Generic(_) => Ok(named),
+            _ if self.context.functions.is_overloaded(position) => Ok(named),
             _ => Err(Fault::about(name, "takes no arguments")),
         }
     }
@@ -135,10 +134,8 @@ impl<'a> Reader<'a, '_> {
             return self.map(Function { is_mapped: false, ..function }, args);
         }
         let term = match (head, &*args) {
-            (_, []) if !matches!(head, Head::Operator(_)) => {
-                return Err(SortError::Arguments.into());
-            }
             (Head::Operator(operator), _) => self.operator(operator, args)?,
+            (_, []) => return Err(SortError::Arguments.into()),
             (Head::Name(position), _) => self.call(position, args, sort)?,
             (Head::BinaryImplication, [_, _, _, ..]) => return Err(format1::left_out()),
             (Head::BinaryImplication, _) => self.operator(Operator::Implies, args)?,
@@ -232,9 +229,7 @@ impl<'a> Reader<'a, '_> {
             None => (Term::TRUE, names, vec![subject]),
         };
         if variables.len() != values.len() {
-            return Err(Fault::expected(
-                "a constructor of this datatype, with one name for each field",
-            ));
+            return Err(Fault::expected("a constructor with one name for each field"));
         }
         let outer = self.context.functions.len();
         for (variable, value) in variables.iter().zip(values) {
@@ -302,23 +297,16 @@ impl<'a> Reader<'a, '_> {
         self.bind_variable(name, witness, outside)
     }
 
-    /// `∃x. body` is `¬∀x. ¬body`. `parts` are `count` variables, and then any hints.
-    pub fn abstraction(
-        &mut self,
-        binder: Binder,
-        count: u32,
-        parts: &[Term],
-        body: Term,
-    ) -> Read<Term> {
-        let ((variables, hints), exists) =
-            (parts.split_at(count as usize), binder == Binder::Exists);
-        if binder == Binder::Lambda || count == 0 {
+    /// `∃x. body` is `¬∀x. ¬body`.
+    pub fn abstraction(&mut self, binder: Binder, parts: Parts, body: Term) -> Read<Term> {
+        let ((variables, hints), exists) = (parts, binder == Binder::Exists);
+        if binder == Binder::Lambda || variables.is_empty() {
             let lambda = |body, &variable| pointwise::lambda(self.terms, variable, body);
             return Ok(variables.iter().rev().try_fold(body, lambda)?);
         }
         let args =
             [variables, &[self.ascribe(body, Sort::BOOL)?.negated_if(exists)], hints].concat();
-        Ok(self.terms.make(Op::Forall(count), &args)?.negated_if(exists))
+        Ok(self.terms.make(Op::Forall(variables.len() as u32), &args)?.negated_if(exists))
     }
 
     /// A `:named` attribute.

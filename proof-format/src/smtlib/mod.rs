@@ -230,7 +230,7 @@ impl Script {
 
     /// Drops the terms that the script no longer needs. All handles from before are void.
     pub fn compact(&mut self, terms: &mut Terms) {
-        self.context.compact(terms, Vec::new());
+        self.compact_with(terms, Vec::new());
     }
 
     /// Like [`Script::compact`], but also keeps and renumbers `others`.

@@ -98,10 +98,9 @@ impl<'a> Reader<'a, '_> {
                     self.leave(outside);
                 }
                 Frame::Bound(outside, base, binder) => {
-                    let (count, parts) =
-                        (self.local.depth - outside.depth, self.stacks.values.split_off(base));
-                    (term, self.local.outer_label) =
-                        (self.abstraction(binder, count, &parts, term)?, None);
+                    let parts = self.stacks.values.split_off(base);
+                    let parts = parts.split_at((self.local.depth - outside.depth) as usize);
+                    (term, self.local.outer_label) = (self.abstraction(binder, parts, term)?, None);
                     self.leave(outside);
                     self.lexer.close()?;
                 }
@@ -224,9 +223,8 @@ impl<'a> Reader<'a, '_> {
                     self.local.outer_label = Some(name);
                 }
                 Token::Keyword(_) if matches!(self.lexer.peek(), Some(b':' | b')')) => {}
-                Token::Keyword(key) => {
-                    self.advice(key, term).map_or_else(|| self.lexer.skip(), Ok)?
-                }
+                Token::Keyword(key) if self.advice(key, term).is_some() => {}
+                Token::Keyword(_) => self.lexer.skip()?,
                 _ => return Err(Fault::expected("an attribute")),
             }
         }

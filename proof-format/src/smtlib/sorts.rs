@@ -53,18 +53,13 @@ impl Reader<'_, '_> {
             if applied { self.rest_of_list(|this| this.sort_within(depth))? } else { vec![] };
         self.lexer.start = start;
         let Some(position) = position else { return self.foreign(name, args) };
-        let several = self.context.format.has_form(Form::SeveralIndices);
         let sort = match (self.context.sorts.meaning(position), &args[..]) {
-            (SortMeaning::Array, [indices @ .., element])
-                if indices.len() == 1 || several && !indices.is_empty() =>
-            {
-                let array =
-                    |element, &index| self.terms.make_sort(SortKind::Array { index, element });
-                indices.iter().rev().try_fold(*element, array)?
+            (SortMeaning::Array, &[index, element]) => self.array(&[index], element)?,
+            (SortMeaning::Array, &[_, _, .., element]) => {
+                self.context.format.admit(Form::SeveralIndices)?;
+                self.array(&args[..args.len() - 1], element)?
             }
-            (SortMeaning::Set, &[index]) => {
-                self.terms.make_sort(SortKind::Array { index, element: Sort::BOOL })?
-            }
+            (SortMeaning::Set, [_]) => self.array(&args, Sort::BOOL)?,
             (&SortMeaning::Parameter(parameter), []) => {
                 self.local.mentions_parameter = true;
                 parameter
@@ -86,6 +81,11 @@ impl Reader<'_, '_> {
         };
         self.context.mentions_int |= sort == Sort::INT;
         Ok(sort)
+    }
+
+    fn array(&mut self, indices: &[Sort], element: Sort) -> Result<Sort, SortError> {
+        let array = |element, &index| self.terms.make_sort(SortKind::Array { index, element });
+        indices.iter().rev().try_fold(element, array)
     }
 
     fn foreign(&mut self, name: &[u8], args: Vec<Sort>) -> Read<Sort> {

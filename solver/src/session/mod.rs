@@ -17,7 +17,7 @@ mod trial;
 pub use model::{Definition, Valuation};
 
 use probant_base::print::Printer;
-use probant_base::{Options, Proof, Reason, Stats, Stop};
+use probant_base::{Advised, Options, Proof, Reason, Stats, Stop};
 use probant_certify::{Certified, Certifier, Checked, SaveError, Settings};
 use probant_format::smtlib::{self, Command, Script};
 use probant_format::{Term, Verdict};
@@ -60,7 +60,7 @@ pub enum Wanted {
 }
 
 pub struct Session {
-    pub script: Script,
+    pub script: Advised,
     pub options: Options,
     pub cores: Cores,
     pub wanted: Wanted,
@@ -97,7 +97,7 @@ impl Session {
         let certifier = Certifier::for_script(settings)?;
         let recorder = Recorder::default();
         Ok(Session {
-            script: advised(Script::default()),
+            script: Advised::new(Script::default()),
             options,
             cores: Cores::Off,
             outcome: None,
@@ -123,7 +123,7 @@ impl Session {
     pub fn load(&mut self, text: Vec<u8>) {
         let text = Arc::new(text);
         self.certifier.feed_whole(&text);
-        self.script = advised(Script::whole(text));
+        self.script = Advised::new(Script::whole(text));
     }
 
     pub fn feed(&mut self, piece: &[u8]) {
@@ -367,10 +367,4 @@ fn query<'a>(script: &'a Script, options: &'a Options, track_named: bool) -> Que
         track_named,
         options,
     }
-}
-
-/// The solver's reading has the hints and marks that the checker's skips.
-fn advised(mut script: Script) -> Script {
-    script.keep_advice();
-    script
 }

@@ -27,7 +27,7 @@ fn operators_of_z3_unfold_as_documented() {
         (store grid i p 1) ≡ (store grid i (store (select grid i) p 1.0))",
     );
     for formula in [
-        "(iff i j)",
+        "(iff p j)",
         "((_ pble 1 2) p q)",
         "((_ pbeq 1 1 1 1) p)",
         "((_ at-most) p)",
