@@ -1,4 +1,4 @@
-; The sample `quantifiers`, with its last comparison turned round so that it has a model.
+; The sample `quantifiers`, with its goals changed so that each query has a model.
 (declare-sort U 0)
 (declare-fun below (U U) Bool)
 (declare-fun next (U) U)
@@ -7,5 +7,7 @@
 (assert (forall ((x U)) (! (below x (next x)) :pattern ((next x)) :qid step)))
 (assert (forall ((x U) (y U)) (! (let ((low (below x y)))
   (forall ((z U)) (! (=> (and low (below y z)) (below x z)) :pattern ((below y z))))) :pattern ((below x y)))))
-(assert (not (forall ((y U)) (ite (below (next (next y)) y) (has-upper y) false))))
-(check-sat)
+(check-sat-assuming ((not (forall ((y U)) (=> (below (next y) y) (not (has-upper y)))))))
+(declare-const b U)
+(declare-const c U)
+(check-sat-assuming ((below a b) (below b c) (not (below c a))))
