@@ -1,4 +1,5 @@
-//! Products, divisions by unknowns and conversions end to end. Every answer is also checked offline.
+//! Products, divisions by unknowns and conversions end to end. Every answer is also checked
+//! offline.
 
 use crate::reals::{declare, each, expect, statistic};
 use probant_tests::{Sandbox, certified, dialogue};

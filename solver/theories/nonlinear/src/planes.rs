@@ -89,7 +89,8 @@ impl<'a> Plane<'a> {
         Plane { factors, product: Quantity { form, value, is_integer: false }, unknowns }
     }
 
-    /// A zero factor, the rule of signs, and that a whole factor other than 0 cannot shrink another.
+    /// A zero factor, the rule of signs, and that a whole factor other than 0 cannot shrink
+    /// another.
     pub fn signs(&self, lemmas: &mut Lemmas<'_>) -> bool {
         if let Some(side) = (0..2).find(|&side| self.factors[side].value.is_zero()) {
             return self.fix_if_wrong(side, lemmas);

@@ -21,7 +21,8 @@ pub struct Divisors {
     divisors: Vec<Polynomial>,
     /// Each `mod` term with its divisor.
     remainders: Vec<(Polynomial, Term)>,
-    /// Each quotient by a number: its dividend less the multiple, which is a remainder in all but name.
+    /// Each quotient by a number: its dividend less the multiple, which is a remainder in all but
+    /// name.
     implicit: Vec<(Polynomial, Polynomial)>,
 }
 
@@ -90,7 +91,8 @@ impl Divisors {
         })
     }
 
-    /// Adds the equations that give each factor, and each implicit remainder, its value modulo `divisor`.
+    /// Adds the equations that give each factor, and each implicit remainder, its value modulo
+    /// `divisor`.
     fn add_cases(
         &self,
         system: &mut System<'_>,

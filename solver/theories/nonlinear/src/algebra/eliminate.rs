@@ -91,7 +91,8 @@ impl<'a> System<'a> {
         })
     }
 
-    /// Takes the case that the coefficient of `unknown` in `equation` vanishes, as in the candidate.
+    /// Takes the case that the coefficient of `unknown` in `equation` vanishes, as in the
+    /// candidate.
     fn assume_zero(
         &mut self,
         equation: FactId,

@@ -15,6 +15,8 @@ use rustc_hash::FxHashMap;
 pub const MOST_MONOMIALS: usize = 400;
 const MOST_PAIRS: usize = 1 << 12;
 const MOST_BITS: usize = 1 << 11;
+/// Nor is a sum written whose products have more unknowns in all.
+const MOST_WORK: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FactId(u32);
@@ -89,6 +91,22 @@ impl Facts {
             relation = relation.min(own);
         }
         Some((product, relation))
+    }
+
+    /// Whether the checker can afford to multiply the sum out.
+    pub fn is_affordable(&self, summands: &[Summand]) -> bool {
+        let measure = |piece: &Piece| match piece {
+            Piece::Number(_) => (1, 0),
+            Piece::Fact(id) => (self[*id].polynomial.size(), self[*id].polynomial.degree()),
+            Piece::Any(factor) => (factor.size(), factor.degree()),
+            Piece::Square(root) => (root.size().pow(2), 2 * root.degree()),
+        };
+        let work = |summand: &Summand| {
+            let times = |(a, m): (usize, usize), (b, n)| (a.saturating_mul(b), m + n);
+            let (size, degree) = summand.iter().map(measure).fold((1, 1), times);
+            size.saturating_mul(degree * summand.len())
+        };
+        summands.iter().map(work).fold(0, usize::saturating_add) <= MOST_WORK
     }
 
     /// Requests that the given facts beneath `summands`, whose sum is absurd, do not all hold.

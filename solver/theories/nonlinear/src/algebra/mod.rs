@@ -63,6 +63,7 @@ pub fn refute(
             .share(2, |budget| divisors.refute(&mut system, &mut lemmas.proof.terms, budget))
             .or_else(|| contradiction(&mut system, budget)),
     }?;
+    system.facts.is_affordable(&summands).then_some(())?;
     let (facts, before) = (system.facts, lemmas.count());
     facts.refute(&summands, monomials, lemmas);
     (lemmas.count() > before).then_some(())

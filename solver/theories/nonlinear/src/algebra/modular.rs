@@ -14,7 +14,8 @@ use probant_number::{Monomial, Polynomial, Rational};
 pub struct Modulo<'a, 'b> {
     pub facts: &'a mut Facts,
     pub signs: &'a mut Signs<'b>,
-    /// Has whole coefficients, the leading one 1 unless it is constant, and is not 0 in the candidate.
+    /// Has whole coefficients, the leading one 1 unless it is constant, and is not 0 in the
+    /// candidate.
     pub divisor: Polynomial,
     /// The unknowns that are solved for last, since their ranges are small.
     pub remainders: &'a [Term],

@@ -198,7 +198,10 @@ impl<'a, 'b> Rows<'a, 'b> {
         budget.spend(16 * monomials.len(), 0)?;
         let signed: Vec<Option<(Summand, i64)>> =
             monomials.iter().map(|it| signs.weak(facts, it, reach.may_guess)).collect();
-        let is_strict = |piece: &Piece| matches!(piece, Piece::Fact(id) if facts[*id].relation == Relation::Above);
+        let is_strict = |piece: &Piece| match piece {
+            Piece::Fact(id) => facts[*id].relation == Relation::Above,
+            _ => false,
+        };
         let kind = |(pieces, _): &(Summand, i64)| Relation::of_bound(pieces.iter().all(is_strict));
         let kinds: Vec<Option<Relation>> = signed.iter().map(|it| it.as_ref().map(kind)).collect();
         let constraint = |(_, polynomial, relation): &(Summand, Polynomial, Relation)| {

@@ -123,7 +123,8 @@ impl Row {
         (self.basic, self.value) = (entering, &self.value * &factor);
     }
 
-    /// Replaces the basic variable of `solved`, and returns the bits of its coefficient if it occurs.
+    /// Replaces the basic variable of `solved`, and returns the bits of its coefficient if it
+    /// occurs.
     fn substitute(&mut self, solved: &Row) -> Option<usize> {
         let position = self.entries.binary_search_by_key(&solved.basic, |(it, _)| *it).ok()?;
         let (_, factor) = self.entries.remove(position);

@@ -78,7 +78,8 @@ impl<'a> Signs<'a> {
             || self.assumed.contains_key(&(signed, Relation::Above))
     }
 
-    /// Positive factors whose product is `polynomial` times its sign, and that sign, unless it is 0.
+    /// Positive factors whose product is `polynomial` times its sign, and that sign, unless it is
+    /// 0.
     pub fn magnitude(
         &mut self,
         facts: &mut Facts,

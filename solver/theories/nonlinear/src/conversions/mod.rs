@@ -100,7 +100,8 @@ impl LemmaTheory for Spellings {
         self.0.count() > 0
     }
 
-    /// Compares a word with both values and their predecessors, so that one side must follow the other.
+    /// Compares a word with both values and their predecessors, so that one side must follow the
+    /// other.
     fn final_check(
         &mut self,
         proof: &mut Proof,
