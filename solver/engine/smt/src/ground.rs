@@ -11,6 +11,8 @@ use rustc_hash::FxHashSet;
 
 /// A solver starts again once assumptions have brought so many variables, and twice as many as facts.
 const SPARE_VARIABLES: usize = 500;
+/// What a model costs to build and to read.
+const TICKS_PER_VARIABLE: u64 = 32;
 
 struct Incremental {
     options: Options,
@@ -116,6 +118,7 @@ impl Ground for Incremental {
             }
             // A model that a theory doubts is evaluated like any other.
             Outcome::Sat { shared_values, .. } => {
+                stop.spend(TICKS_PER_VARIABLE * self.encoder.variables() as u64);
                 let model = model::build(&mut self.encoder, proof, &shared_values, stop);
                 Answer::Sat(self.completion.complete(
                     &mut proof.terms,

@@ -33,9 +33,9 @@ impl Modelling {
         Skolems::is_existential(terms, &mut self.shapes, formulas(query))
     }
 
-    /// Whether no variable is the argument of a declared function or has a declared sort.
-    pub fn is_interpreted(&mut self, proof: &Proof, query: &Query<'_>) -> bool {
-        formulas(query).all(|formula| self.shapes.is_interpreted(&proof.terms, formula))
+    /// Whether the search by models is a decision procedure for the query.
+    pub fn is_decidable(&mut self, proof: &Proof, query: &Query<'_>) -> bool {
+        formulas(query).all(|formula| self.shapes.is_decidable(&proof.terms, formula))
     }
 
     /// What gives the existential quantifiers of `formula` their meaning.

@@ -16,7 +16,7 @@ const FIRST_TURN: u64 = 4_000_000;
 const SMALL_QUERY: usize = 20_000;
 const BRIEF_TURN: u64 = 300_000;
 /// What the search for models gets once matching has given up, unless it is a decision procedure.
-const LAST_TURN: u64 = 100_000_000;
+const LAST_TURN: u64 = 30_000_000;
 
 struct Rival {
     solver: Solver,
@@ -50,9 +50,8 @@ impl Solver {
         query: &Query<'_>,
         stop: &Stop,
     ) -> Result<Verdict, Reason> {
-        let (is_interpreted, later) =
-            (self.modelling.is_interpreted(proof, query), stop.for_search());
-        if is_interpreted {
+        let (is_decidable, later) = (self.modelling.is_decidable(proof, query), stop.for_search());
+        if is_decidable {
             if let Some(verdict) = self.seek_model(proof, query, 4 * FIRST_TURN, &later) {
                 return Ok(verdict);
             }
@@ -65,7 +64,7 @@ impl Solver {
                 return Ok(verdict);
             }
         }
-        let last = if is_interpreted { u64::MAX } else { LAST_TURN };
+        let last = if is_decidable { u64::MAX } else { LAST_TURN };
         let outcome = self.take_turns(proof, query, true, stop);
         outcome.or_else(|reason| {
             self.seek_model(proof, query, last, &later)

@@ -4,11 +4,11 @@
 use crate::ground::Context;
 use crate::interpret::Interpretation;
 use crate::project::plus;
-use crate::subterms::{parts, subterms};
+use crate::subterms::{parts, prefix, subterms};
 use dashu_int::UBig;
 use probant_base::{Build, Reason};
 use probant_check::evaluate::Value;
-use probant_format::{Op, Sort, SortKind, Term, Terms, binder};
+use probant_format::{Op, Sort, SortKind, Term, Terms};
 use probant_number::Rational;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -47,7 +47,7 @@ pub(crate) fn is_small(terms: &Terms, quantifier: Term) -> bool {
     evaluation_cost(terms, quantifier).is_some_and(|cost| cost <= MAX_EVALUATION)
 }
 
-/// Ground terms at which the body of `quantifier` is false. For a small one, none means that it is
+/// Ground terms for the [`prefix`] of `quantifier` at which its body is false. For a small one, none means that it is
 /// true. `unfolded` is the quantifier with the model's definitions.
 pub(crate) fn counterexamples(
     context: &mut Context<'_>,
@@ -56,8 +56,7 @@ pub(crate) fn counterexamples(
     is_small: bool,
 ) -> Result<Vec<Vec<Term>>, Reason> {
     let terms = &mut context.proof.terms;
-    let (variables, body) = binder::parts(terms, unfolded).expect("it is a quantifier");
-    let sorts = Vec::from_iter(variables.iter().map(|&variable| terms.sort(variable)));
+    let (sorts, body) = prefix(terms, unfolded);
     let size = subterms(terms, &[body], |term| !terms.is_closed(term)).len() as u64;
     let (mut tuples, mut domains) = (Vec::new(), Vec::new());
     if is_small {
@@ -149,9 +148,11 @@ fn likely_values(
 ) -> Result<(Tuples, Tuples), Reason> {
     let (mut tuples, mut domains) = (Vec::new(), vec![Vec::new(); sorts.len()]);
     let mut edges = domains.clone();
-    let (_, body) = binder::parts(terms, quantifier).expect("it is a quantifier");
+    let (_, body) = prefix(terms, quantifier);
     let index = |terms: &Terms, arg: Term| match terms.op(arg) {
-        Op::Variable(_, index) if !arg.is_negated() => Some(index as usize),
+        Op::Variable(_, index) if !arg.is_negated() => {
+            Some(index as usize).filter(|&it| it < sorts.len())
+        }
         _ => None,
     };
     for term in subterms(terms, &[body], |term| !terms.is_closed(term)) {

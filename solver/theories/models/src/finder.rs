@@ -18,7 +18,7 @@ use crate::shapes::Shapes;
 use crate::subterms::Replacement;
 use crate::valuation::Valuation;
 use probant_base::{Build, Lemma, Options, Proof, Reason, Stats, Stop};
-use probant_format::{Op, Sort, Structure, Term};
+use probant_format::{Op, Sort, Structure, Term, binder};
 use rustc_hash::FxHashMap;
 
 /// With declared functions a search could go on for ever. It ends after so many rounds.
@@ -288,7 +288,7 @@ impl Search {
             let is_true = found.is_empty();
             found
                 .into_iter()
-                .for_each(|values| _ = self.level.add_instance(context, quantifier, values));
+                .for_each(|values| self.level.add_instances(context, quantifier, values));
             if is_small || !is_true {
                 return Ok(is_true);
             }
@@ -304,15 +304,24 @@ impl Search {
         }
         let (terms, mut solution) =
             (&mut context.proof.terms, Replacement::new(example.solution.clone()));
-        let mut values = witnesses(terms, unfolded);
+        let (mut values, mut inner) = (Vec::new(), unfolded);
+        while binder::parts(terms, inner).is_some() {
+            values.splice(..0, witnesses(terms, inner));
+            inner = context.shapes.body(terms, inner).expect("it has been refuted");
+        }
         for value in &mut values {
-            *value = solution.apply(terms, *value);
-            if model.sizes.iter().any(|&(sort, _)| sort == terms.sort(*value)) {
-                *value = model.valuation.spelt(terms, *value)?;
-            }
+            let (term, sort) = (solution.apply(terms, *value), terms.sort(*value));
+            *value = if model.sizes.iter().any(|size| size.0 == sort) {
+                model.valuation.spelt(terms, term)?
+            } else if sort == Sort::BOOL || !terms.is_constant(term) {
+                term
+            } else {
+                // An instance at a constant would only chase the argument from value to value.
+                model.argument_with(terms, term).unwrap_or(term)
+            };
         }
         let values = model.representatives(terms, &values);
-        self.level.add_instance(context, quantifier, values);
+        self.level.add_instances(context, quantifier, values);
         Ok(false)
     }
 }

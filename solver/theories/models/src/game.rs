@@ -307,7 +307,8 @@ impl Node {
         let mut parameters = subterms(terms, &atoms, |term| !is_parameter(terms, term));
         parameters.retain(|&term| is_parameter(terms, term));
         atoms.retain(|&term| terms.sort(term) == Sort::BOOL);
-        let level = Level::new(context, vec![!body]);
+        let mut level = Level::new(context, vec![!body]);
+        level.skolems.witnesses.extend(witnesses(&mut context.proof.terms, quantifier));
         Ok(Node { level, parameters, atoms, regions: Vec::new(), point: None })
     }
 }

@@ -164,6 +164,14 @@ impl Interpretation {
         self.points.get(&op).map_or(&[], Vec::as_slice)
     }
 
+    /// The oldest argument of a call that has this value.
+    pub fn argument_with(&self, terms: &Terms, value: Term) -> Option<Term> {
+        let points = self.points.values().flatten();
+        let arguments =
+            points.flat_map(|point| terms.args(point.term).iter().zip(&point.arguments));
+        arguments.filter(|it| *it.1 == value).map(|it| *it.0).min()
+    }
+
     /// `values` with ground terms in place of elements.
     pub fn representatives(&mut self, terms: &mut Terms, values: &[Term]) -> Vec<Term> {
         self.representatives.apply_all(terms, values)

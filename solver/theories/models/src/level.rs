@@ -70,6 +70,26 @@ impl Level {
         is_new
     }
 
+    /// Instantiates a quantifier and those directly in it. The innermost variables' values are first.
+    pub fn add_instances(
+        &mut self,
+        context: &mut Context<'_>,
+        mut quantifier: Term,
+        mut values: Vec<Term>,
+    ) {
+        while let Some(outer) =
+            values.len().checked_sub(context.proof.terms.op(quantifier).binds() as usize)
+        {
+            let own = values.split_off(outer);
+            let Some(body) = binder::instance(&mut context.proof.terms, quantifier, &own) else {
+                return;
+            };
+            self.add_instance(context, quantifier, own);
+            self.covered.extend((!values.is_empty()).then_some(body));
+            quantifier = body;
+        }
+    }
+
     /// Says whether the region's clause is new.
     pub fn add_region(&mut self, context: &mut Context<'_>, id: RegionId, clause: &[Term]) -> bool {
         let is_new = self.add_fact(context.proof.terms.any(clause));
@@ -82,7 +102,11 @@ impl Level {
         context: &mut Context<'_>,
         assumptions: &[Term],
     ) -> Result<Answer, Reason> {
-        if context.stop.is_due_after(TICKS_PER_CHECK + context.proof.terms.count() as u64 / 64) {
+        if context.stop.is_due_after(
+            TICKS_PER_CHECK
+                + TICKS_PER_STEP * self.facts.len() as u64
+                + context.proof.terms.count() as u64 / 8,
+        ) {
             return Err(context.stop.reason());
         }
         let ground = self.ground.get_or_insert_with(|| (context.new_ground)(context.options));

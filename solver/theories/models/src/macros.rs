@@ -3,9 +3,9 @@
 
 use crate::project::plus;
 use crate::shapes::Shapes;
-use crate::subterms::{Replacement, subterms};
+use crate::subterms::{Replacement, prefix, subterms};
 use probant_base::Build;
-use probant_format::{Op, Sort, Symbol, Term, Terms, binder};
+use probant_format::{Op, Sort, Symbol, Term, Terms};
 use rustc_hash::FxHashMap;
 
 /// So many subformulas of one quantifier are looked at, and none under more conditions.
@@ -47,10 +47,7 @@ pub(crate) fn calls(terms: &Terms, roots: &[Term]) -> Vec<Symbol> {
 }
 
 fn cases(terms: &mut Terms, shapes: &mut Shapes, quantifier: Term) -> Vec<Case> {
-    let mut body = quantifier;
-    while let Some((_, inner)) = binder::parts(terms, body) {
-        body = inner;
-    }
+    let (_, body) = prefix(terms, quantifier);
     let (mut pending, mut found) = (vec![(body, Vec::new())], Vec::new());
     for _ in 0..MAX_VISITS {
         let Some((formula, guards)) = pending.pop() else { break };

@@ -6,7 +6,7 @@ use probant_format::{Op, Sort, SortKind, Term, Terms, binder};
 use rustc_hash::FxHashMap;
 
 const QUANTIFIER: u8 = 1;
-/// A declared function is applied to a variable, or a quantifier holds a term of a declared sort.
+/// A declared function or an array is applied to a variable, or a quantifier holds a term of a declared sort.
 const UNINTERPRETED: u8 = 2;
 /// A variable occurs outside linear arithmetic and the connectives.
 const NONLINEAR: u8 = 4;
@@ -14,6 +14,8 @@ const NONLINEAR: u8 = 4;
 const UNKNOWN: u8 = 8;
 /// A term of a declared sort.
 const DECLARED: u8 = 16;
+/// A variable that is neither a Boolean nor a word.
+const UNBOUNDED: u8 = 32;
 
 #[derive(Default)]
 pub struct Shapes {
@@ -28,9 +30,15 @@ impl Shapes {
         self.flags(terms, term) & QUANTIFIER != 0
     }
 
-    /// Whether the values of its closed subterms settle the term's value.
-    pub fn is_interpreted(&mut self, terms: &Terms, term: Term) -> bool {
+    /// Whether a ground model needs no completion for the term's quantifiers to be decided.
+    pub(crate) fn is_interpreted(&mut self, terms: &Terms, term: Term) -> bool {
         self.flags(terms, term) & UNINTERPRETED == 0
+    }
+
+    /// Whether the search by models ends on the term: it is about linear arithmetic, or words.
+    pub fn is_decidable(&mut self, terms: &Terms, term: Term) -> bool {
+        let flags = self.flags(terms, term);
+        flags & UNINTERPRETED == 0 && (flags & NONLINEAR == 0 || flags & UNBOUNDED == 0)
     }
 
     /// Whether projection can eliminate all of the term's quantifiers.
@@ -66,14 +74,16 @@ impl Shapes {
         match terms.op(term) {
             Op::Forall(_) if inherited & DECLARED != 0 => QUANTIFIER | NONLINEAR | UNINTERPRETED,
             Op::Forall(_) => QUANTIFIER,
-            Op::Variable(Sort::BOOL | Sort::INT | Sort::REAL, _) => UNKNOWN,
+            Op::Variable(Sort::BOOL, _) => UNKNOWN,
+            Op::Variable(Sort::INT | Sort::REAL, _) => UNKNOWN | UNBOUNDED,
+            Op::Variable(..) if terms.width(term).is_some() => UNKNOWN | NONLINEAR,
             Op::Variable(sort, _) if has_declared_part(terms, sort) => {
                 UNKNOWN | NONLINEAR | UNINTERPRETED
             }
-            Op::Variable(..) => UNKNOWN | NONLINEAR,
+            Op::Variable(..) => UNKNOWN | NONLINEAR | UNBOUNDED,
             Op::Apply(_) | Op::Witness(_) | Op::Bound(..) if terms.is_closed(term) => UNKNOWN,
             _ if terms.is_closed(term) => 0,
-            Op::Apply(_) => NONLINEAR | UNINTERPRETED,
+            Op::Apply(_) | Op::Select => NONLINEAR | UNINTERPRETED,
             Op::And | Op::Eq | Op::Ite | Op::Distinct | Op::Add | Op::Le => 0,
             Op::ToReal | Op::ToInt => 0,
             Op::Mul if is_number(0) => 0,

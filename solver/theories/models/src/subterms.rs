@@ -1,7 +1,7 @@
 //! Walks and rewrites of terms. A witness is a constant to all of them but [`Replacement::deep`].
 
 use probant_base::Build;
-use probant_format::{Op, Term, Terms};
+use probant_format::{Op, Sort, Term, Terms, binder};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The arguments that bear on a term's value: no hints, and not the quantifier of a witness.
@@ -11,6 +11,18 @@ pub(crate) fn parts(terms: &Terms, term: Term) -> &[Term] {
         Op::Forall(count) => &terms.args(term)[..=count as usize],
         _ => terms.args(term),
     }
+}
+
+/// The sorts of the variables of a quantifier and of those directly in it, the innermost first, and
+/// the body beneath them all.
+pub(crate) fn prefix(terms: &Terms, mut formula: Term) -> (Vec<Sort>, Term) {
+    let mut sorts = Vec::new();
+    while let Some((variables, body)) = binder::parts(terms, formula) {
+        sorts.extend(variables.iter().rev().map(|&variable| terms.sort(variable)));
+        formula = body;
+    }
+    sorts.reverse();
+    (sorts, formula)
 }
 
 /// The positive terms that `roots` reach through `children`, each after its arguments.
