@@ -33,6 +33,8 @@ mod nonlinear;
 #[cfg(unix)]
 mod objectives;
 mod parallel;
+mod quantified_models;
+mod random_quantifiers;
 mod random_scripts;
 mod reals;
 mod scripts;

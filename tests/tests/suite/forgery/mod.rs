@@ -29,9 +29,10 @@ fn solve(text: &str) -> (Vec<Step>, Answer) {
     }
     let answer = match steps.last() {
         Some(Step::Verdict { verdict: Verdict::Unsat { .. }, .. }) => Answer::Unsat,
-        Some(Step::Verdict { verdict: Verdict::Sat(_) | Verdict::Assignment(_), .. }) => {
-            Answer::Sat
-        }
+        Some(Step::Verdict {
+            verdict: Verdict::Sat(_) | Verdict::Structure(_) | Verdict::Assignment(_),
+            ..
+        }) => Answer::Sat,
         _ => panic!("no answer: {run:?}\n{text}"),
     };
     (steps, answer)

@@ -1,7 +1,9 @@
 //! Random changes to one step: its literals, hints, multipliers, terms, scope or model.
 
 use fastrand::Rng;
-use probant_format::{ClauseId, Number, Op, Rule, Sort, SortKind, Step, Term, Verdict};
+use probant_format::{
+    ClauseId, Model, Number, Op, Rule, Sort, SortKind, Step, Structure, Symbol, Term, Verdict,
+};
 
 /// Draws terms and slots that exist at the step being changed.
 struct Dice<'a> {
@@ -122,15 +124,30 @@ impl Dice<'_> {
             (true, Verdict::Unsat { clause, .. }) => *clause = self.slot(),
             (_, Verdict::Unsat { core, .. }) => self.list(core, |dice| dice.rng.u32(..4)),
             (_, Verdict::Assignment(values)) => self.list(values, |dice| dice.rng.bool()),
-            (drops, Verdict::Sat(model)) if !model.tables.is_empty() => {
-                let at = self.rng.usize(..model.tables.len());
-                match self.rng.u8(..3) {
-                    0 if drops => _ = model.tables.remove(at),
-                    1 => self.list(&mut model.tables[at].rows, Dice::term),
-                    _ => model.tables[at].default = self.term(),
-                }
-            }
-            _ => {}
+            (drops, Verdict::Sat(model)) => self.model(model, drops),
+            (drops, Verdict::Structure(structure)) => self.structure(structure, drops),
+            (_, Verdict::Unknown) => {}
+        }
+    }
+
+    fn model(&mut self, model: &mut Model, drops: bool) {
+        let Some(at) = self.rng.choice(0..model.tables.len()) else { return };
+        match self.rng.u8(..3) {
+            0 if drops => _ = model.tables.remove(at),
+            1 => self.list(&mut model.tables[at].rows, Dice::term),
+            _ => model.tables[at].default = self.term(),
+        }
+    }
+
+    fn structure(&mut self, structure: &mut Structure, drops: bool) {
+        let size =
+            |dice: &mut Self| (Sort(dice.rng.u32(2..5)), dice.rng.u32(1..4).try_into().unwrap());
+        match self.rng.u8(..5) {
+            0 => self.list(&mut structure.sizes, size),
+            1 => self
+                .list(&mut structure.definitions, |dice| (Symbol(dice.rng.u32(..16)), dice.term())),
+            2 | 3 => self.list(&mut structure.lemmas, |dice| (dice.term(), dice.slot())),
+            _ => self.model(&mut structure.model, drops),
         }
     }
 }

@@ -62,6 +62,20 @@ const SCRIPTS: &[(&str, Weakenings)] = &[
         &[("k Int", "k Real"), ("(< i k)", "(<= i k)")],
     ),
     (
+        "(assert (forall ((u U)) (= (f u a) u))) (assert (forall ((u U)) (= (f u a) b)))
+         (assert (distinct a c)) (check-sat)",
+        &[("(distinct a c)", "(= a c)"), ("(= (f u a) b)", "(= (f u c) b)")],
+    ),
+    (
+        "(assert (forall ((k Int)) (=> (> k i) (> (g k) k)))) (assert (> j i)) (assert (< (g j) j))
+         (check-sat)",
+        &[("(> j i)", "(>= j i)"), ("(> (g k) k)", "(< (g k) k)")],
+    ),
+    (
+        "(assert (forall ((z Real)) (exists ((k Int)) (and (< z k) (< k (+ z 1)))))) (check-sat)",
+        &[("(< z k)", "(<= z k)"), ("k Int", "k Real")],
+    ),
+    (
         "(assert (> x y)) (push) (assert (> y x)) (check-sat) (push) (check-sat)",
         &[
             ("(push) (check-sat)", "(pop) (check-sat)"),

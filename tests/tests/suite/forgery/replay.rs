@@ -39,6 +39,12 @@ fn model_of(steps: &[Step], terms: &mut Terms) -> Option<Model> {
                 model.for_each_term(|value| *value = named(&names, *value));
                 return Some(model);
             }
+            Step::Verdict { verdict: Verdict::Structure(mut structure), .. }
+                if structure.sizes.is_empty() && structure.definitions.is_empty() =>
+            {
+                structure.model.for_each_term(|value| *value = named(&names, *value));
+                return Some(structure.model);
+            }
             Step::Verdict { .. } | Step::Forget => break,
             Step::Derive { .. } | Step::Delete(_) => continue,
         };
