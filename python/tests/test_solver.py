@@ -206,3 +206,13 @@ def test_limits_and_interrupts():
     assert (solver.check(), solver.reason_unknown()) == (unknown, "timeout")
     with pytest.raises(ProbantError, match="unknown"):
         solver.model()
+
+
+def test_models_of_quantified_formulas():
+    f, sort = p.Function("f", p.IntSort(), p.IntSort()), p.DeclareSort("U")
+    g, (u, v) = p.Function("g", sort, sort), p.Consts("u v", sort)
+    model = model_of(p.ForAll(x, f(x) > x), y == f(3))
+    assert int(model.eval(f(1000))) > 1000 and model.eval(f(3)).eq(model[y])
+    assert "f = [" in repr(model)
+    model = model_of(p.ForAll(u, p.And(g(u) != u, g(g(u)) == u)), g(v) != v)
+    assert model.eval(g(g(v))).eq(model[v]) and not model.eval(g(v) == v)
