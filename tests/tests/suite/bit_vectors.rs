@@ -1,5 +1,7 @@
 //! Bit-vectors end to end. The checker is the judge of most of these: every answer must be checked.
 
+mod wide;
+
 use fastrand::Rng;
 use probant_tests::{Sandbox, certified, statistic};
 
@@ -268,7 +270,7 @@ fn a_few_points_of_a_wide_operation_need_no_circuit() {
 
 #[test]
 fn a_circuit_that_is_needed_but_too_large_gives_unknown() {
-    let parity = "(assert (= (bvand x c1) c0)) (assert (= (bvand (bvmul x y) c1) c1))";
+    let parity = "(assert (= ((_ extract 7 0) x) #x00)) (assert (= (bvand (bvmul x y) y) (bvor y (_ bv128 1500))))";
     let sandbox = Sandbox::default();
     sandbox.write("p.smt2", over_words(1500, parity));
     let run = sandbox.probant(&["p.smt2"]);

@@ -2,9 +2,12 @@
 //! request is added, until none of them objects. Theories are combined through their models
 //! (de Moura and Bjørner, "Model-based Theory Combination", 2008).
 
+mod words;
+
 use crate::encode::Encoder;
 use crate::sockets::Proposal;
 use probant_base::{Lit, Proof, Reason, Stop};
+use probant_bv::Integers;
 use probant_format::{ClauseId, Model, Term};
 use probant_sat::Status;
 
@@ -26,6 +29,17 @@ pub(crate) enum Outcome {
 }
 
 pub(crate) fn run(
+    encoder: &mut Encoder,
+    proof: &mut Proof,
+    assumed: &[Lit],
+    stop: &Stop,
+) -> Result<Outcome, Reason> {
+    let search = if encoder.sockets.blaster.has_words() { words::run } else { alone };
+    search(encoder, proof, assumed, stop)
+}
+
+/// The search of one encoder.
+fn alone(
     encoder: &mut Encoder,
     proof: &mut Proof,
     assumed: &[Lit],
@@ -106,6 +120,19 @@ fn shared_values(encoder: &mut Encoder, proof: &mut Proof, valuer: Valuer<'_>) -
 /// Fixes a constant for each of some terms that arithmetic or words know.
 pub(crate) fn theory_values(encoder: &mut Encoder, proof: &mut Proof, known: &[Term]) -> Vec<Term> {
     let Encoder { clauses, theories, sockets, .. } = encoder;
+    if sockets.blaster.integers.is_some() {
+        let number = |&term: &Term| sockets.blaster.integer(proof, term).unwrap_or(term);
+        let numbers: Vec<Term> = known.iter().map(number).collect();
+        let values = theories.arith.values(proof, &numbers).into_iter().zip(known);
+        let spell = |(value, &term)| match proof.terms.width(term) {
+            Some(_) => {
+                let integer = proof.terms.as_number(value).cloned();
+                Integers::spelling(&mut proof.terms, term, integer)
+            }
+            None => value,
+        };
+        return values.map(spell).collect();
+    }
     let is_number = |proof: &Proof, term: Term| proof.terms.sort(term).is_arithmetic();
     let (numbers, words): (Vec<Term>, Vec<Term>) =
         known.iter().partition(|&&term| is_number(proof, term));

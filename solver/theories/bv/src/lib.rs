@@ -1,21 +1,26 @@
-//! Bit-vectors: word-level rewriting, and bit-blasting through the reference circuits.
+//! Bit-vectors: word-level rewriting, bit-blasting through the reference circuits, and words as integers.
 //!
 //! Like every `probant-*` crate under the solver, this one is internal: it may change in any release.
 
 #![forbid(unsafe_code)]
 
+mod algebra;
 mod blast;
-mod instance;
+mod integers;
 mod lower;
 mod prove;
+mod refine;
 mod simplify;
 mod solve;
+mod theory;
+mod unconstrained;
 mod walk;
 mod wires;
 mod word;
 
-pub use blast::Blaster;
+pub use integers::Integers;
 pub use prove::offsets_differ;
 pub use simplify::Rewriter;
 pub use solve::solve;
+pub use theory::Blaster;
 pub use walk::walk;

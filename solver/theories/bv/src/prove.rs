@@ -3,7 +3,7 @@
 use crate::wires::is_wiring;
 use crate::word::{constant, opposite, width};
 use dashu_int::UBig;
-use probant_base::{Build, Proof, Rewrite};
+use probant_base::{Build, Lemma, Proof, Rewrite};
 use probant_check::Difference;
 use probant_format::{ClauseId, Op, Rule, Term, Terms};
 use rustc_hash::FxHashSet;
@@ -101,6 +101,23 @@ pub fn offsets_differ(proof: &mut Proof, equation: Term, offsets: [Option<Term>;
         units,
         pairs: vec![differences.into()],
     })
+}
+
+/// `term = other` if their arguments are equal. Given a word that `other` equals, with the proof of
+/// that, the lemma is about this word instead.
+pub(crate) fn replaced_arguments(
+    proof: &mut Proof,
+    [term, other]: [Term; 2],
+    further: Option<(Term, ClauseId)>,
+) -> Lemma {
+    let terms = &mut proof.terms;
+    let mut clause = vec![terms.equal(term, further.map_or(other, |(word, _)| word))];
+    for position in 0..terms.args(term).len() {
+        let [arg, value] = [term, other].map(|it| terms.args(it)[position]);
+        clause.extend((arg != value).then(|| !terms.equal(arg, value)));
+    }
+    let (units, pairs) = (Vec::from_iter(further.map(|(_, id)| id)), vec![(term, other)]);
+    Lemma { id: proof.later(Rule::Congruence { clause: clause.clone(), units, pairs }), clause }
 }
 
 pub(crate) fn sides(terms: &Terms, equation: Term) -> [Term; 2] {

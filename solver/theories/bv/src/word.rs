@@ -8,6 +8,17 @@ pub(crate) fn width(terms: &Terms, word: Term) -> u32 {
     terms.width(word).expect("the term is a word")
 }
 
+/// The positive terms in and beneath `roots` but outside binders, each after its arguments.
+pub(crate) fn subterms(terms: &Terms, roots: impl Iterator<Item = Term>) -> Vec<Term> {
+    let (mut seen, mut pending) = (vec![false; terms.count()], Vec::from_iter(roots));
+    while let Some(term) = pending.pop() {
+        if !std::mem::replace(&mut seen[term.index()], true) && !terms.op(term).is_opaque() {
+            pending.extend_from_slice(terms.args(term));
+        }
+    }
+    (0..seen.len()).filter(|&index| seen[index]).map(Term::at).collect()
+}
+
 /// `value` modulo 2^`width`.
 pub(crate) fn truncated(mut value: UBig, width: u32) -> UBig {
     value.clear_high_bits(width as usize);

@@ -18,6 +18,7 @@ impl Encoder {
     }
 
     pub fn retire(&mut self, selector: Lit) {
+        self.given.facts.remove(&Some(selector));
         self.clauses.retire(selector);
     }
 
@@ -38,12 +39,16 @@ impl Encoder {
         };
         self.clauses.expose(lit);
         self.assumptions.insert(term, lit);
+        self.given.assumptions.insert(lit, simplified);
         lit
     }
 
     /// Makes each fact hold, or hold whenever `guard` does. With a guard, a fact's proof is that
     /// of the clause `¬guard ∨ fact`.
     pub fn assert(&mut self, proof: &mut Proof, mut facts: Vec<Fact>, guard: Option<Lit>) {
+        if !self.is_guided() {
+            self.given.facts.entry(guard).or_default().extend_from_slice(&facts);
+        }
         let is_firm = guard.is_none() && !self.is_guided();
         if is_firm {
             facts.extend(super::ranges::bounds(proof, &facts));

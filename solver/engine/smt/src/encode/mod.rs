@@ -4,6 +4,7 @@
 //! Every clause is a lemma about terms with a lasting proof, so none depends on a scope, and none
 //! reaches the certificate unless the search uses it.
 
+mod again;
 mod assert;
 mod atoms;
 mod binary;
@@ -53,6 +54,7 @@ pub(crate) struct Encoder {
     pub requests: Requests,
     /// The declared Boolean constants that have a literal.
     pub propositions: Vec<Term>,
+    given: again::Given,
     gates: Gates,
     uses: uses::Uses,
     lifting: lift::Lifting,
@@ -81,6 +83,7 @@ impl Encoder {
             sockets: Sockets::default(),
             requests: Requests::default(),
             propositions: Vec::new(),
+            given: again::Given::new(options),
             gates: Gates::default(),
             uses: uses::Uses::default(),
             lifting: lift::Lifting::default(),
@@ -109,7 +112,7 @@ impl Encoder {
     }
 
     pub fn variables(&self) -> usize {
-        self.clauses.engine.var_count()
+        self.clauses.engine.var_count() + self.given.replaced_variables
     }
 
     /// Whether the stop signal cut an encoding short. The clauses are then incomplete for good.

@@ -115,6 +115,12 @@ impl Encoder {
         if !self.defined.insert(term) {
             return;
         }
+        if let Some(integers) = &mut self.sockets.blaster.integers {
+            integers.describe(proof, term, &mut self.requests);
+            if proof.terms.op(term) == Op::ToNat {
+                return;
+            }
+        }
         if is_application(&proof.terms, term) {
             self.involve_theories();
             return self.theories.functions.add_term(proof, term, &mut self.requests);
@@ -136,7 +142,9 @@ impl Encoder {
     fn share(&mut self, proof: &mut Proof) {
         loop {
             if let Some(term) = self.theories.functions.next_term(&mut self.sharing.seen) {
-                if proof.terms.width(term).is_some() {
+                if let Some(integer) = self.sockets.blaster.integer(proof, term) {
+                    self.theories.arith.add_term(proof, integer, &mut self.requests);
+                } else if proof.terms.width(term).is_some() {
                     self.sockets.blaster.add_term(proof, term, &mut self.requests);
                 } else if proof.terms.sort(term).is_arithmetic() {
                     self.theories.arith.add_term(proof, term, &mut self.requests);

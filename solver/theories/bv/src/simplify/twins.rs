@@ -5,10 +5,12 @@
 //! rule does not know taken for an unknown (Schwartz, 1980). Words with equal values are merged if
 //! the rule's own expansion confirms it.
 
-use crate::prove::expansion;
+use super::slices::Slices;
+use crate::prove::{by_circuits, expansion};
+use crate::wires::is_wiring;
 use crate::word::{constant, width};
 use dashu_int::UBig;
-use probant_base::{Proof, Rewrite};
+use probant_base::{Build, Proof, Rewrite};
 use probant_format::{Op, Rule, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::array::from_fn;
@@ -30,6 +32,8 @@ pub(super) struct Twins {
     first: FxHashMap<(Sort, Values), Term>,
     /// The keys of `first` that the current batch has added.
     recent: Vec<(Sort, Values)>,
+    /// The low halves of widened products, as narrow products.
+    halves: FxHashMap<Term, Rewrite>,
     wasted: u64,
 }
 
@@ -55,6 +59,10 @@ impl Twins {
             return None;
         }
         let values = self.evaluate(terms, term);
+        if let Some(narrow) = narrowed(proof, term) {
+            return self.merge_low_half(proof, term, narrow);
+        }
+        let terms = &mut proof.terms;
         let is_shift = || terms.args(term).last().is_some_and(|&low| terms.is_constant(low));
         if matches!(op, Op::Extract { .. }) || op == Op::Concat && !is_shift() {
             return None;
@@ -64,20 +72,42 @@ impl Twins {
         } else {
             self.keep(terms.sort(term), values, term)
         };
+        self.confirm(proof, term, twin)
+    }
+
+    /// The low half of a widened product is not narrowed, which would part it from the high half.
+    /// It only stands for the `narrow` product, or gives way to it if that came first.
+    fn merge_low_half(
+        &mut self,
+        proof: &mut Proof,
+        term: Term,
+        narrow: Rewrite,
+    ) -> Option<Rewrite> {
+        let values = self.evaluate(&proof.terms, narrow.to);
+        self.halves.insert(term, narrow);
+        let twin = self.keep(proof.terms.sort(term), values, term);
+        self.confirm(proof, term, twin)
+    }
+
+    fn confirm(&mut self, proof: &mut Proof, term: Term, twin: Term) -> Option<Rewrite> {
         if twin == term {
             return None;
         }
+        let halves = [term, twin].map(|word| self.halves.get(&word).copied());
+        let [left, right] =
+            [halves[0].map_or(term, |it| it.to), halves[1].map_or(twin, |it| it.to)];
         let earned = FIRST_CREDIT + CREDIT_PER_WORD * self.values.len() as u64;
         let budget = (earned.saturating_sub(self.wasted) / 2).clamp(MIN_WORK, MAX_WORK);
-        let (expanded, work) = expansion(terms, term, twin, budget);
+        let (expanded, work) = expansion(&proof.terms, left, right, budget);
         let Some(terms) = expanded else {
             self.wasted += work;
             return None;
         };
-        Some(
-            proof
-                .rewrite(term, twin, |proof, equation| proof.later(Rule::Ring { equation, terms })),
-        )
+        let same = proof
+            .rewrite(left, right, |proof, equation| proof.later(Rule::Ring { equation, terms }));
+        let steps: Vec<_> =
+            halves.into_iter().flatten().chain([same]).map(|step| step.id).collect();
+        Some(if steps.len() == 1 { same } else { proof.by_chain(term, twin, &steps) })
     }
 
     /// The first word that had these values.
@@ -128,6 +158,28 @@ impl Twins {
         self.keep(terms.sort(word), values, word);
         values
     }
+}
+
+/// The low bits of a product, as the product of the factors' low bits.
+fn narrowed(proof: &mut Proof, term: Term) -> Option<Rewrite> {
+    let terms = &mut proof.terms;
+    let (op @ Op::Extract { low: 0, high }, &[product]) = (terms.op(term), terms.args(term)) else {
+        return None;
+    };
+    let (Op::BvMul, &[left, right]) = (terms.op(product), terms.args(product)) else { return None };
+    if !is_wiring(terms, term) {
+        return None;
+    }
+    let cut = [left, right].map(|factor| terms.app(op, &[factor]));
+    let factors =
+        [left, right].map(|it| Slices::of(terms, it).range(terms, 0, high + 1).to_term(terms));
+    let [middle, to] = [cut, factors].map(|args| terms.app(Op::BvMul, &args));
+    let terms = vec![product, term, cut[0], cut[1], middle];
+    let pushed =
+        proof.rewrite(term, middle, |proof, equation| proof.later(Rule::Ring { equation, terms }));
+    let parts = [0, 1].map(|side| by_circuits(proof, cut[side], factors[side], None).id);
+    let rebuilt = proof.by_congruence(middle, to, &parts);
+    Some(proof.by_chain(term, to, &[pushed.id, rebuilt.id]))
 }
 
 fn mask(width: u32) -> u64 {
