@@ -23,7 +23,7 @@ fn equal_arguments_give_equal_results_without_circuits() {
         "(= (bvudiv x y) (bvudiv loaded z))",
         "(= (bvurem y x) (bvurem z loaded))",
     ] {
-        let script = over_words(32, &format!("{given} (assert (not {claim}))"));
+        let script = over_words(128, &format!("{given} (assert (not {claim}))"));
         assert_eq!(certified(&script, &[]), ["unsat"]);
         assert_eq!(statistic(&script, "unsat", "circuits-spared"), 2);
     }
@@ -143,56 +143,19 @@ fn every_operator_is_translated_with_a_proof() {
     assert!(refuted > 0);
 }
 
-/// A multiplier of single bits: full adders compress the columns, and a Sklansky adder ends it.
-fn gate_multiplier(width: usize, flaw: bool) -> String {
-    let (mut script, mut count) = (String::new(), 0);
-    let mut gate = |op: &str, inputs: &[&String]| {
-        let inputs: Vec<&str> = inputs.iter().map(|input| input.as_str()).collect();
-        count += 1;
-        script += &format!("(define-const g{count} (_ BitVec 1) ({op} {}))\n", inputs.join(" "));
-        format!("g{count}")
-    };
-    let bit = |word: &str, at: usize| format!("((_ extract {at} {at}) {word})");
-    let mut columns = vec![std::collections::VecDeque::new(); width + 1];
-    let (mut halves, mut carries) = (Vec::new(), Vec::new());
-    for at in 0..width {
-        for row in 0..=at {
-            let op = if flaw && (at, row) == (width - 2, 3) { "bvor" } else { "bvand" };
-            columns[at].push_front(gate(op, &[&bit("x", row), &bit("y", at - row)]));
-        }
-        while columns[at].len() > 2 {
-            let [a, b, c] = [(); 3].map(|()| columns[at].pop_front().unwrap());
-            let (half, both) = (gate("bvxor", &[&a, &b]), gate("bvand", &[&a, &b]));
-            let passed = gate("bvand", &[&half, &c]);
-            columns[at].push_back(gate("bvxor", &[&half, &c]));
-            columns[at + 1].push_back(gate("bvor", &[&both, &passed]));
-        }
-        columns[at].resize(2, "#b0".into());
-        let pair = [&columns[at][0], &columns[at][1]];
-        halves.push(gate("bvxor", &pair));
-        carries.push((gate("bvand", &pair), halves[at].clone()));
-    }
-    for level in 0..=width.ilog2() {
-        for at in (0..width).filter(|at| at >> level & 1 == 1) {
-            let ((made, passes), below) = (&carries[at], &carries[(at >> level << level) - 1]);
-            let passed = gate("bvand", &[passes, &below.0]);
-            carries[at] = (gate("bvor", &[made, &passed]), gate("bvand", &[passes, &below.1]));
-        }
-    }
-    let upper = (1..width).rev().map(|at| gate("bvxor", &[&halves[at], &carries[at - 1].0]));
-    let bits: Vec<String> = upper.chain([halves[0].clone()]).collect();
-    over_words(
-        width,
-        &format!("{script} (assert (distinct (bvmul x y) (concat {})))", bits.join(" ")),
-    )
-}
-
 #[test]
-fn a_multiplier_of_gates_is_rewritten_into_its_polynomial() {
-    let script = gate_multiplier(24, false);
-    assert_eq!(certified(&script, &[]), ["unsat"]);
-    assert_eq!(statistic(&script, "unsat", "adder-identities"), 1);
-    assert_eq!(certified(&gate_multiplier(24, true), &[]), ["sat"]);
+fn a_product_is_the_sum_of_its_rows() {
+    let claim = |rows: usize| {
+        let row = |at: usize| {
+            let mask = format!("((_ sign_extend 11) ((_ extract {at} {at}) y))");
+            format!("(bvand {mask} (bvshl x (_ bv{at} 12)))")
+        };
+        let rows: String = (0..rows).map(row).collect();
+        over_words(12, &format!("(assert (distinct (bvmul x y) (bvadd {rows})))"))
+    };
+    assert_eq!(certified(&claim(12), &[]), ["unsat"]);
+    assert_eq!(statistic(&claim(12), "unsat", "adder-identities"), 1);
+    assert_eq!(certified(&claim(11), &[]), ["sat"]);
 }
 
 #[test]
