@@ -24,7 +24,7 @@ use value::{Datum, MAX_NESTING, Values};
 
 /// The most bits that the arguments of [`fold`] may have together.
 const MAX_FOLDED_BITS: usize = 1 << 26;
-/// The most terms that one evaluator may compute within bodies.
+/// The most terms and variables that one evaluator may give values within bodies.
 const MAX_OPEN_TERMS: usize = 1 << 25;
 
 /// The constant that `term` equals in every model, if it is an interpreted operator on constants.
@@ -122,7 +122,6 @@ impl Evaluator {
                 values.push((self.values.nth(terms, sort, rank)?, sort));
             }
             values.extend(&self.body.0);
-            self.open_terms += values.len();
             if self.apply_body(terms, body, &values)? == Value::FALSE {
                 return Ok(false);
             }
@@ -148,7 +147,7 @@ impl Evaluator {
         self.values.nesting += 1;
         let value = self.value(terms, body);
         self.values.nesting -= 1;
-        self.open_terms += 1 + std::mem::replace(&mut self.body, outer).1.len();
+        self.open_terms += 1 + variables.len() + std::mem::replace(&mut self.body, outer).1.len();
         value
     }
 

@@ -53,3 +53,20 @@ fn a_foreign_sort_bars_sat_while_a_formula_uses_it() {
     assert_eq!(sat("(= i 0)"), Ok(()));
     assert_eq!(sat("(= (m 0) (m 1))"), Err(Fault::NoFormula(0)));
 }
+
+#[test]
+fn the_arguments_that_calls_keep_count_towards_the_limit() {
+    let sat = |unused: usize| {
+        let parameters = String::from_iter((0..unused).map(|at| format!("(v{at} Bool)")));
+        let call = |path: &str| format!("(tree (- k 1) {path} {})", "true ".repeat(unused));
+        let (left, right) = (call("(* 2 m)"), call("(+ (* 2 m) 1)"));
+        let text = format!(
+            "(define-fun-rec tree ((k Int) (m Int) {parameters}) Bool (or (<= k 0) (and {left} {right})))
+            (assert (let ((k 15)) {})) (check-sat)",
+            call("1")
+        );
+        Draft::new(&text).sat(&[]).map(drop)
+    };
+    assert_eq!(sat(1), Ok(()));
+    assert_eq!(sat(2000), Err(Fault::Model(probant_check::evaluate::Error::TooLarge)));
+}
