@@ -4,7 +4,7 @@ use crate::draft::Draft;
 use probant_check::Fault;
 use probant_check::evaluate::Error;
 use probant_format::certificate::Format;
-use probant_format::{ClauseId, Op, Rule, Sort, Structure, Term, Verdict};
+use probant_format::{ClauseId, Op, Rule, Sort, SortKind, Structure, Term, Verdict};
 
 /// A structure under construction, for the first query of some assertions.
 struct Claim(Draft, Structure);
@@ -230,4 +230,22 @@ fn a_variable_is_used_at_its_own_sort() {
     let slot = claim.0.derive(Rule::Rup { clause: vec![all, !all], hints: vec![] }).unwrap();
     claim.1.lemmas.push((all, slot));
     assert_eq!(claim.check(), Err(Fault::Model(Error::Meaningless(Op::Variable(Sort::INT, 0)))));
+}
+
+#[test]
+fn a_foreign_sort_bars_sat_though_the_certificate_spelt_its_formula_first() {
+    let mut claim = claim(
+        "(declare-const text String) (check-sat) (assert (= i (- i i)))
+        (assert (forall ((u RoundingMode) (v RoundingMode)) (= u v)))",
+    );
+    let terms = &mut claim.0.terms;
+    let sort = terms.make_sort(SortKind::Declared { ordinal: 2, args: Vec::new() }).unwrap();
+    let [u, v] = [0, 1].map(|index| terms.make(Op::Variable(sort, index), &[]).unwrap());
+    let same = terms.make(Op::Eq, &[u, v]).unwrap();
+    let single = terms.make(Op::Forall(2), &[u, v, same]).unwrap();
+    claim.0.name(single);
+    assert_eq!(claim.0.verdict(Verdict::Unknown), Ok(None));
+    assert_eq!(claim.0.script.assertions().last().unwrap().term, Some(single));
+    claim.1.sizes.push((claim.0.sort(sort), 1.try_into().unwrap()));
+    assert_eq!(claim.check(), Err(Fault::NoFormula(1)));
 }
