@@ -13,6 +13,7 @@ use probant_format::{ClauseId, Rule, Step, Term, Verdict};
 use rustc_hash::FxBuildHasher;
 use std::sync::Arc;
 
+#[derive(Default)]
 pub(crate) struct CnfReplay {
     cnf: Arc<Cnf>,
     pub clauses: Clauses,
@@ -26,16 +27,7 @@ pub(crate) struct CnfReplay {
 
 impl CnfReplay {
     pub fn new(cnf: Arc<Cnf>) -> CnfReplay {
-        CnfReplay {
-            cnf,
-            clauses: Clauses::default(),
-            propagation: Propagation::default(),
-            occurrences: Occurrences::default(),
-            assignments: IndexSet::default(),
-            is_loaded: false,
-            has_rat: false,
-            is_over: false,
-        }
+        CnfReplay { cnf, ..CnfReplay::default() }
     }
 
     /// Puts the problem's clauses in their slots, unless that has been done.

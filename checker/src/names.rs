@@ -4,7 +4,6 @@
 //! which also holds the problem's assertions. It is closed: an open term can only be an argument.
 
 use crate::Fault;
-use dashu_int::UBig;
 use dashu_ratio::RBig;
 use probant_format::{Number, Op, Sort, SortKind, Term, Terms};
 
@@ -89,7 +88,8 @@ impl Names {
         fault.map_or(Ok(()), Err)
     }
 
-    fn push(&mut self, term: Term, terms: &Terms) {
+    /// Gives `term` the next number.
+    pub fn push(&mut self, term: Term, terms: &Terms) {
         let (is_boolean, is_closed) = (terms.sort(term) == Sort::BOOL, terms.is_closed(term));
         self.terms.push(Named { term, is_boolean, is_closed });
     }
@@ -112,21 +112,6 @@ impl Names {
         }
         args.iter_mut().try_for_each(|arg| self.look_up(arg).map(drop))?;
         self.push(terms.make(op, args)?, terms);
-        Ok(())
-    }
-
-    pub fn add_number(
-        &mut self,
-        terms: &mut Terms,
-        sort: Sort,
-        value: &Number,
-    ) -> Result<(), Fault> {
-        self.push(terms.number(self.sort(sort)?, number_value(value)?)?, terms);
-        Ok(())
-    }
-
-    pub fn add_word(&mut self, terms: &mut Terms, width: u32, value: &[u8]) -> Result<(), Fault> {
-        self.push(terms.bit_vector(width, UBig::from_le_bytes(value))?, terms);
         Ok(())
     }
 

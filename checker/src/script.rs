@@ -9,10 +9,11 @@ use crate::Fault;
 use crate::answer::{Answer, Conclusion};
 use crate::clauses::Clauses;
 use crate::evaluate::Evaluator;
-use crate::names::Names;
+use crate::names::{Names, number_value};
 use crate::rules::symmetry::{self, NormalForm, Symmetries, SymmetryError};
 use crate::rules::{self, Classes, Propagation, Sums};
 use crate::structure::check_structure;
+use dashu_int::UBig;
 use probant_format::smtlib::{self, Command, Error, Lexer, Role, Script};
 use probant_format::{
     ClauseId, Function, Model, Rule, Sort, Step, Structure, Term, Terms, Verdict, recursion,
@@ -149,8 +150,12 @@ impl ScriptReplay {
             }
             Step::Delete(slots) => self.proved.clauses.delete(slots)?,
             Step::Term { op, args } => names.add_term(terms, *op, args)?,
-            Step::Number { sort, value } => names.add_number(terms, *sort, value)?,
-            Step::BitVector { width, value } => names.add_word(terms, *width, value)?,
+            Step::Number { sort, value } => {
+                names.push(terms.number(names.sort(*sort)?, number_value(value)?)?, terms);
+            }
+            Step::BitVector { width, value } => {
+                names.push(terms.bit_vector(*width, UBig::from_le_bytes(value))?, terms);
+            }
             Step::Sort(kind) => names.add_sort(terms, kind.clone())?,
             Step::Forget => {
                 self.proved = Proved::default();
