@@ -32,7 +32,10 @@ impl Replay for Verdicts {
     fn step(&mut self, step: &mut Step, input_bytes: usize) -> Result<(), Rejection> {
         self.0.allow_for(input_bytes);
         match self.0.step(step).map_err(|refusal| refusal.fault) {
-            Ok(verdict) => Ok(self.1.extend(verdict.flatten())),
+            Ok(verdict) => {
+                self.1.extend(verdict.flatten());
+                Ok(())
+            }
             Err(Fault::Resolution(ResolutionError::NotUnit(slot))) => Err(Rejection::NotUnit(slot)),
             Err(Fault::Resolution(ResolutionError::OpenCase(slot))) => Err(Rejection::Open(slot)),
             Err(Fault::Resolution(ResolutionError::NoPivot)) => {
