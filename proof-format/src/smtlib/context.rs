@@ -25,6 +25,9 @@ pub(super) enum Family {
     Universe,
 }
 
+/// A family, and the sorts of one of its symbols with the result last.
+type Member = (Family, Box<[Sort]>);
+
 /// An assertion that belongs to a symbol, and lasts as long as that can be used.
 #[derive(Clone)]
 struct Axiom {
@@ -60,8 +63,8 @@ pub(super) struct Context {
     pub sort_parameters: u32,
     /// The instances of parametric datatypes that the script has spelt.
     pub spelt: IndexSet<Sort, FxBuildHasher>,
-    /// By family and sorts, the result last: the symbol, and the depth of the scope that it goes with.
-    pub members: IndexMap<(Family, Box<[Sort]>), (Symbol, u32), FxBuildHasher>,
+    /// The symbol of each, and the depth of the scope that it goes with.
+    pub members: IndexMap<Member, (Symbol, u32), FxBuildHasher>,
     /// The ordinal and the arity of each sort of another theory that has been read.
     pub foreign: Vec<(u32, usize)>,
     /// How many more bytes of terms the script may make before its next query. Once that is

@@ -94,7 +94,7 @@ impl Unfolder<'_> {
             _ => {
                 let root = self.power(base, count / 2)?;
                 let square = self.terms.make(Op::Mul, &[root, root])?;
-                if count % 2 == 0 { Ok(square) } else { self.terms.make(Op::Mul, &[square, base]) }
+                if count % 2 == 1 { self.terms.make(Op::Mul, &[square, base]) } else { Ok(square) }
             }
         }
     }
