@@ -5,8 +5,8 @@ use super::context::Family;
 use super::convert::Unfolder;
 use super::entries::{Body, Meaning, Role};
 use super::extensions::Set;
-use super::fault::{Fault, Read};
-use super::generic::{Bindings, is_parameter, operands, sorts_in, subterms};
+use super::fault::{Error, Fault, Read};
+use super::generic::{Bindings, is_parameter, operands, sorts_in, subterms, with_parts};
 use super::state::Reader;
 use crate::{Declaration, Op, Sort, SortError, Symbol, Term};
 use indexmap::IndexSet;
@@ -202,11 +202,21 @@ impl Reader<'_, '_> {
         let universes = self.context.members.keys().filter(|key| key.0 == Family::Universe);
         for sort in Vec::from_iter(universes.map(|key| key.1[0])) {
             for at in 0..self.context.functions.len() {
-                if let Meaning::Constant(_, set) = *self.context.functions.meaning(at)
+                let meaning = self.context.functions.meaning(at);
+                if let Meaning::Constant(_, set) = *meaning
                     && self.terms.sort(set) == sort
                 {
                     let sets = [set, self.universe(sort)?];
                     implied.insert((self.unfolder().set(Set::Subset, &sets)?, None));
+                } else if let Meaning::Constant(..) | Meaning::Function(_) | Meaning::Generic(_) =
+                    meaning
+                    && let Some((_, result)) = meaning.signature(self.terms)
+                    && with_parts(self.terms, [result]).contains(&sort)
+                    && self.context.refusals.is_empty()
+                {
+                    // cvc5 puts these sets in the universe too, and no axiom here does.
+                    let reason = Error::unplaced("'set.universe' is read for constant sets only");
+                    self.context.assert(Err(reason), None, Role::Implied);
                 }
             }
         }

@@ -77,6 +77,19 @@ fn the_universe_of_cvc5_holds_every_declared_set() {
 }
 
 #[test]
+fn sets_that_are_no_constants_bar_a_model_with_a_universe() {
+    let query = "(assert (set.member i (set.complement s))) (check-sat) (check-sat)";
+    for holder in [
+        "(declare-fun sets (Int) (Set Int))",
+        "(declare-const sets (Array Int (Set Int)))",
+        "(declare-datatype Box ((box (content (Set Int)))))",
+    ] {
+        let reading = Reading::after_prelude(&format!("{SETS} {holder} {query}"));
+        assert_eq!(reading.asserted().iter().filter(|term| term.is_none()).count(), 1, "{holder}");
+    }
+}
+
+#[test]
 fn a_partial_order_brings_its_axioms_once_per_scope() {
     let order = "((_ partial-order 0) u u)";
     let roles = |text: String| {
