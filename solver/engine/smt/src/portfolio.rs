@@ -99,10 +99,14 @@ impl Solver {
         let is_paused = |outcome: &Result<Verdict, Reason>| {
             matches!(outcome, Err(Reason::ResourceLimit)) && !later.is_due()
         };
+        let with_true_cause = |reason| match reason {
+            Reason::ResourceLimit => later.cause().unwrap_or(reason),
+            _ => reason,
+        };
         let mut ticks = FIRST_TURN;
         let mut outcome = self.attempt(proof, query, (&own, ticks), stop);
         if !is_paused(&outcome) {
-            return outcome;
+            return outcome.map_err(with_true_cause);
         }
         let rival = |strategy| Rival { solver: Solver::new(query.options), strategy };
         let mut rivals: Vec<Rival> = own.rivals().into_iter().map(rival).collect();
@@ -128,6 +132,6 @@ impl Solver {
         // A rival may have assumed an assertion that this solver could pop.
         self.single_use = true;
         rivals.iter().for_each(|rival| rival.solver.report(&mut self.rivals));
-        outcome
+        outcome.map_err(with_true_cause)
     }
 }

@@ -145,14 +145,15 @@ impl Solver {
         }
         let assumed_variables = self.encoder.variables() - variables;
 
+        let searching = stop.for_search();
         let outcome = match &mut self.guide {
             Some(guide) => {
                 let (encoder, simplifier) = (&mut self.encoder, &mut self.simplifier);
                 let parts = &mut Parts { encoder, simplifier, proof };
-                let stop = stop.for_search().within_work(ticks);
+                let stop = searching.within_work(ticks);
                 guide.run_unfolding(parts, (query.assertions, &assumed), strategy, &stop)
             }
-            None => self.search(proof, query, &assumed, &stop.for_search()),
+            None => self.search(proof, query, &assumed, &searching),
         };
         self.half_built = self.encoder.was_stopped();
         self.is_assigned = matches!(outcome, Ok(Outcome::Sat { .. }));
@@ -184,7 +185,8 @@ impl Solver {
             terms: proof.terms.count(),
             conflicts: self.encoder.clauses.engine.conflicts(),
         });
-        verdict
+        // A turn within the search may have ended for its own reason just as the query's limit did.
+        verdict.map_err(|reason| searching.cause().unwrap_or(reason))
     }
 
     /// After a query without a verdict: the model of the assignment at which the search gave up, if
