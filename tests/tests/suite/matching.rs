@@ -79,9 +79,10 @@ fn terms_of_a_disjunct_that_the_branch_does_not_need_are_not_matched() {
 #[test]
 fn patterns_are_inferred_without_loops_and_no_pattern_is_honoured() {
     let script = format!(
-        "{PRELUDE} (assert (forall ((x U)) (= (f x) (f (g x))))) (assert (p (f (g a)))) (check-sat)"
+        "{PRELUDE} (assert (forall ((x U)) (= (f x) (f (g x)))))
+         (assert (and (p (f (g a))) (p (f b)) (not (p (f a))))) (check-sat)"
     );
-    assert!(statistic(&script, "unknown", "instances") <= 2);
+    assert_eq!(statistic(&script, "unsat", "instances"), 1);
     assert_refuted("(assert (forall ((x U)) (p (f x)))) (assert (not (p (f a))))");
     let axiom = |hint| format!("(assert (forall ((x U)) (! (and (p (g x)) (= (f x) c)) {hint})))");
     assert_refuted(&format!("{} (assert (distinct (f a) c))", axiom(":qid plain")));
