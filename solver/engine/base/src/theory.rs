@@ -85,6 +85,8 @@ pub struct Requests {
     pub lemmas: Vec<Lemma>,
     /// Boolean terms that need a value; the polarity given is the one to try first.
     pub splits: Vec<Term>,
+    /// Those of the splits that are to be decided before anything that could force them.
+    pub urgent: Vec<Term>,
     /// Subterms that the theory treats as unknowns although they are not plain declared
     /// constants of its own sort. Each is reported once.
     pub foreign: Vec<Term>,

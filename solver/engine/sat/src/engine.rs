@@ -136,6 +136,15 @@ impl Engine {
         self.searcher.phases.set(lit);
     }
 
+    /// Also puts that variable ahead of the others, as if it had been in the latest conflict.
+    pub fn decide_soon(&mut self, lit: Lit) {
+        self.set_phase(lit);
+        self.searcher.order.grow(self.formula.var_count());
+        self.searcher.order.bump(&[lit.var()]);
+        // A bump takes the variable to be assigned.
+        self.searcher.order.insert(lit.var());
+    }
+
     /// Adds a clause that `id` proves; the engine deletes that proof when it is done with it.
     /// The clause may be empty, repeat literals, or be unit or false under the trail.
     #[inline]

@@ -189,7 +189,8 @@ impl Functions {
                 valuation.check_premises(&proof.terms, &lemmas, &mut alike);
                 let is_unread = |it: &&Term| !valuation.has(proof.terms.args(**it)[0]);
                 requests.splits.extend(arrays.circular.iter().filter(is_unread));
-                requests.splits.append(&mut arrays.preferred);
+                requests.splits.extend(&arrays.preferred);
+                requests.urgent.append(&mut arrays.preferred);
                 let differences =
                     arrays.constructed.differences(&mut proof.terms, &valuation, alike);
                 self.tell_apart(proof, differences, requests);

@@ -37,9 +37,11 @@ impl Encoder {
     /// Serves requests until there are none. Returns whether that added anything.
     pub fn serve(&mut self, proof: &mut Proof) -> bool {
         let variables = self.variables();
-        let mut added = false;
+        let (mut added, mut first) = (false, Vec::new());
         while !self.stopped {
-            let Requests { lemmas, splits, foreign, point } = std::mem::take(&mut self.requests);
+            let Requests { lemmas, splits, urgent, foreign, point } =
+                std::mem::take(&mut self.requests);
+            first.extend(urgent);
             added |= self.move_to(&proof.terms, &point);
             added |= !lemmas.is_empty() || !foreign.is_empty();
             self.add_requested(proof, lemmas, splits);
@@ -56,6 +58,9 @@ impl Encoder {
             if self.requests.is_empty() {
                 break;
             }
+        }
+        for term in first {
+            self.clauses.get(term).into_iter().for_each(|lit| self.clauses.engine.decide_soon(lit));
         }
         let indices = self.theories.functions.take_word_indices();
         for bit in self.sockets.blaster.scatter(&proof.terms, indices) {

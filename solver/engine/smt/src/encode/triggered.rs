@@ -28,7 +28,7 @@ impl Encoder {
 
     /// Changes whenever there is something new for the engine or the theories to take in.
     pub fn extent(&self) -> usize {
-        let Requests { lemmas, splits, foreign, point } = &self.requests;
+        let Requests { lemmas, splits, foreign, point, .. } = &self.requests;
         let requested = lemmas.len() + splits.len() + foreign.len() + point.len();
         let known = self.theories.functions.node_count() + self.theories.deliveries();
         self.clauses.added + self.variables() + known + requested
