@@ -165,12 +165,12 @@ fn terms_nest_a_million_deep() {
 }
 
 #[cfg(target_os = "linux")]
-fn is_refused_within_a_gibibyte(commands: &str, cause: &str) {
+fn is_refused_within_a_gibibyte(commands: &str, cause: &str, reply: &str) {
     let (sandbox, solver) = (Sandbox::default(), probant_tests::solver());
     let capped = ["-c", "ulimit -v 1048576 && exec \"$0\"", solver.to_str().unwrap()];
     let run = sandbox.run("sh".as_ref(), &capped, format!("{PRELUDE}{commands} (check-sat)"));
     assert!(run.lines()[0].contains(cause), "{run:?}");
-    assert_eq!((run.code, run.lines().last()), (Some(1), Some(&"unknown")), "{run:?}");
+    assert!(run.code == Some(1) && run.lines().last().unwrap().contains(reply), "{run:?}");
 }
 
 #[cfg(target_os = "linux")]
@@ -183,7 +183,7 @@ fn past_a_limit_the_error_names_it() {
         (format!("(assert (let ((w #b1)) {doubling}))"), "between 1 and 1048576"),
         (format!("(declare-const a {nested}) (assert (= a a))"), "at most 256 constructors"),
     ] {
-        is_refused_within_a_gibibyte(&commands, cause);
+        is_refused_within_a_gibibyte(&commands, cause, "unknown");
     }
 }
 
@@ -195,5 +195,6 @@ fn macros_that_double_are_stopped() {
     for n in 0..60 {
         script += &format!("(define-fun d{} ((z Int)) Int (d{n} (d{n} z)))", n + 1);
     }
-    is_refused_within_a_gibibyte(&(script + "(assert (= (d60 i) i))"), "expands to more than");
+    script += "(assert (= (d60 i) i))";
+    is_refused_within_a_gibibyte(&script, "expands to more than", "than its size allows");
 }
