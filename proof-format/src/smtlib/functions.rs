@@ -211,7 +211,8 @@ impl Reader<'_, '_> {
                 } else if let Meaning::Constant(..) | Meaning::Function(_) | Meaning::Generic(_) =
                     meaning
                     && let Some((_, result)) = meaning.signature(self.terms)
-                    && with_parts(self.terms, [result]).contains(&sort)
+                    && (with_parts(self.terms, [result]).into_iter())
+                        .any(|part| Bindings::default().unify(self.terms, part, sort))
                     && self.context.refusals.is_empty()
                 {
                     // cvc5 puts these sets in the universe too, and no axiom here does.

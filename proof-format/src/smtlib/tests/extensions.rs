@@ -83,6 +83,7 @@ fn sets_that_are_no_constants_bar_a_model_with_a_universe() {
         "(declare-fun sets (Int) (Set Int))",
         "(declare-const sets (Array Int (Set Int)))",
         "(declare-datatype Box ((box (content (Set Int)))))",
+        "(declare-datatype Box (par (T) ((box (content (Set T))))))",
     ] {
         let reading = Reading::after_prelude(&format!("{SETS} {holder} {query}"));
         assert_eq!(reading.asserted().iter().filter(|term| term.is_none()).count(), 1, "{holder}");
