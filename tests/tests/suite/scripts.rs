@@ -164,13 +164,15 @@ fn terms_nest_a_million_deep() {
     nested_terms_work(1_000_000);
 }
 
+/// Checks that `commands` are refused within a gibibyte, and gives the reply to the next query.
 #[cfg(target_os = "linux")]
-fn is_refused_within_a_gibibyte(commands: &str, cause: &str, reply: &str) {
+fn reply_after_refusal(commands: &str, cause: &str) -> String {
     let (sandbox, solver) = (Sandbox::default(), probant_tests::solver());
     let capped = ["-c", "ulimit -v 1048576 && exec \"$0\"", solver.to_str().unwrap()];
     let run = sandbox.run("sh".as_ref(), &capped, format!("{PRELUDE}{commands} (check-sat)"));
     assert!(run.lines()[0].contains(cause), "{run:?}");
-    assert!(run.code == Some(1) && run.lines().last().unwrap().contains(reply), "{run:?}");
+    assert_eq!(run.code, Some(1), "{run:?}");
+    run.lines().last().unwrap().to_string()
 }
 
 #[cfg(target_os = "linux")]
@@ -183,7 +185,7 @@ fn past_a_limit_the_error_names_it() {
         (format!("(assert (let ((w #b1)) {doubling}))"), "between 1 and 1048576"),
         (format!("(declare-const a {nested}) (assert (= a a))"), "at most 256 constructors"),
     ] {
-        is_refused_within_a_gibibyte(&commands, cause, "unknown");
+        assert_eq!(reply_after_refusal(&commands, cause), "unknown", "{cause}");
     }
 }
 
@@ -196,5 +198,6 @@ fn macros_that_double_are_stopped() {
         script += &format!("(define-fun d{} ((z Int)) Int (d{n} (d{n} z)))", n + 1);
     }
     script += "(assert (= (d60 i) i))";
-    is_refused_within_a_gibibyte(&script, "expands to more than", "than its size allows");
+    let reply = reply_after_refusal(&script, "expands to more than");
+    assert!(reply.starts_with("(error") && reply.contains("than its size allows"), "{reply}");
 }
