@@ -28,6 +28,10 @@ pub(crate) enum Outcome {
     },
 }
 
+pub(crate) fn is_decided(ending: &Result<Outcome, Reason>) -> bool {
+    matches!(ending, Ok(Outcome::Unsat { .. } | Outcome::Sat { doubt: None, .. }))
+}
+
 pub(crate) fn run(
     encoder: &mut Encoder,
     proof: &mut Proof,

@@ -246,9 +246,7 @@ impl Solver {
                 if digits.is_hopeful() { stop.within_work(digits.turn) } else { stop.clone() };
             self.encoder.theories.arith.set_stop(stop);
             let outcome = search::run(&mut self.encoder, proof, assumed, &turn);
-            if stop.is_due()
-                || matches!(outcome, Ok(Outcome::Unsat { .. } | Outcome::Sat { doubt: None, .. }))
-            {
+            if stop.is_due() || search::is_decided(&outcome) {
                 return outcome;
             }
             let is_last = !turn.is_due();

@@ -4,7 +4,7 @@
 //!
 //! All are given the same simplified facts and write to one proof, so any can refute the query.
 
-use super::{Outcome, alone};
+use super::{Outcome, alone, is_decided};
 use crate::encode::Encoder;
 use crate::model::{self, Completion};
 use probant_base::{Lit, Proof, Reason, Stop};
@@ -29,10 +29,6 @@ struct Rival {
 }
 
 type Ending = Result<Outcome, Reason>;
-
-fn is_decided(ending: &Ending) -> bool {
-    matches!(ending, Ok(Outcome::Unsat { .. } | Outcome::Sat { doubt: None, .. }))
-}
 
 pub(super) fn run(
     encoder: &mut Encoder,
